@@ -1,0 +1,1 @@
+"""Exact classification of highly symmetric complex generalised weighing matrices."""

@@ -1,0 +1,1 @@
+"""Characters of an action, and the twisted centraliser algebras that they define."""

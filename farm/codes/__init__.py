@@ -1,0 +1,1 @@
+"""Hermitian self-orthogonal codes of weighing matrices, and their quantum distances."""

@@ -1,0 +1,51 @@
+"""A transitive permutation group, with the invariants that a search needs."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from farm.arrays import Ints, digest
+
+MAX_DEGREE = 4095
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    """A transitive group G on n points, with H the stabiliser of point 0.
+
+    `id` is what users call it: "64.69" for GAP's PrimitiveGroup(64,69), "64.71s" for the socle of
+    64.71, or a file's name. `generators` has one permutation a row. The two lists of invariants
+    are the prime-power orders of the cyclic factors of G/G′ and H/H′.
+    """
+
+    id: str
+    name: str
+    generators: Ints = field(repr=False)
+    order: int
+    subdegrees: tuple[int, ...]
+    abelian_invariants: tuple[int, ...]
+    stabiliser_invariants: tuple[int, ...]
+    primitive: bool
+
+    @property
+    def degree(self) -> int:
+        return int(self.generators.shape[1])
+
+    @property
+    def rank(self) -> int:
+        return len(self.subdegrees)
+
+    @property
+    def abelian_exponent(self) -> int:
+        """The exponent e of G/G′."""
+        return math.lcm(*self.abelian_invariants)
+
+    @property
+    def is_giant(self) -> bool:
+        """Whether G is A_n or S_n with n ≥ 8."""
+        return self.degree >= 8 and self.rank == 2 and 2 * self.order >= math.factorial(self.degree)
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of the generators: the action's identity in a store, whatever it is called."""
+        return digest("action", self.generators)

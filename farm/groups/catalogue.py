@@ -1,0 +1,122 @@
+"""The shipped primitive groups, taken from GAP's PrimGrp library by scripts/build_catalogue.py."""
+
+import json
+import re
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.errors import InputError
+from farm.groups import gap
+from farm.groups.action import MAX_DEGREE, Action
+
+PATH = Path(__file__).with_name("catalogue.npz")
+ALL_RANKS_DEGREE = 256
+LOW_RANKS_DEGREE = 1000
+LOW_RANKS = range(3, 6)
+# Above LOW_RANKS_DEGREE, the degrees whose groups of rank 3-5 are all shipped.
+FURTHER_DEGREES = (2058,)
+ID = re.compile(r"([0-9]{1,9})\.([0-9]{1,9})(s?)")
+
+_COVERAGE = (
+    f"it holds every primitive group to degree {ALL_RANKS_DEGREE}, and those of rank 3-5 to degree "
+    f"{LOW_RANKS_DEGREE} and at 2058. The 'gap' extra reaches degree {MAX_DEGREE}"
+)
+
+
+def covers(degree: int, ranks: Iterable[int]) -> bool:
+    """Whether every primitive group of this degree, with one of these ranks, is shipped."""
+    if degree <= ALL_RANKS_DEGREE:
+        return True
+    return (degree <= LOW_RANKS_DEGREE or degree in FURTHER_DEGREES) and set(ranks) <= set(LOW_RANKS)
+
+
+def shipped(degree: int) -> list[Action]:
+    """All that the package holds at one degree, socles included."""
+    return [
+        Action(
+            id=entry["id"],
+            name=entry["name"],
+            generators=_generators(degree)[slice(*entry["rows"])],
+            order=entry["order"],
+            subdegrees=tuple(entry["subdegrees"]),
+            abelian_invariants=tuple(entry["abelian_invariants"]),
+            stabiliser_invariants=tuple(entry["stabiliser_invariants"]),
+            primitive=entry["primitive"],
+        )
+        for entry in _index().get(degree, [])
+    ]
+
+
+def shipped_degrees() -> list[int]:
+    return sorted(_index())
+
+
+def select(degrees: Collection[int], ranks: Collection[int], socles: bool = False) -> list[Action]:
+    """Every primitive group with these degrees and ranks, and with `socles` every non-abelian
+    imprimitive socle that has them. A range that cannot be covered in full is an error.
+
+    >>> [action.name for action in select([10], [3])]
+    ['A(5)', 'S(5)']
+    """
+    for degree in degrees:
+        if degree > MAX_DEGREE:
+            raise InputError(f"degree {degree} is past the limit of {MAX_DEGREE}")
+        if not covers(degree, ranks) and not gap.available():
+            rank = next(r for r in ranks if not covers(degree, [r]))
+            raise InputError(f"the catalogue does not cover degree {degree} at rank {rank}: {_COVERAGE}")
+    actions: list[Action] = []
+    for degree in degrees:
+        if covers(degree, ranks):
+            actions += [a for a in shipped(degree) if a.rank in ranks and (a.primitive or socles)]
+        else:
+            actions += gap.primitive_groups(degree, ranks)
+            actions += gap.imprimitive_socles(degree, ranks) if socles else []
+    return actions
+
+
+def lookup(label: str) -> Action:
+    """The group with an id such as "64.69".
+
+    >>> lookup("100.1").order
+    604800
+    """
+    match = ID.fullmatch(label)
+    if match is None:
+        raise InputError(f"{label!r} is not a group id such as 64.69")
+    degree, number = int(match[1]), int(match[2])
+    for action in shipped(degree):
+        if action.id == f"{degree}.{number}{match[3]}":
+            return action
+    if match[3] or not 2 <= degree <= MAX_DEGREE:
+        raise InputError(f"unknown group {label}; `cgw groups --socles` lists the catalogue")
+    if degree <= ALL_RANKS_DEGREE:
+        known = sum(action.primitive for action in shipped(degree))
+    elif gap.available():
+        known = gap.count(degree)
+    else:
+        raise InputError(f"group {label} is not in the catalogue: {_COVERAGE}")
+    if not 1 <= number <= known:
+        raise InputError(f"unknown group {label}: those of degree {degree} are numbered 1 to {known}")
+    return gap.primitive_group(degree, number)
+
+
+@cache
+def _index() -> dict[int, list[dict[str, Any]]]:
+    by_degree: dict[int, list[dict[str, Any]]] = {}
+    with np.load(PATH) as archive:
+        for entry in json.loads(archive["index"].tobytes()):
+            by_degree.setdefault(entry["degree"], []).append(entry)
+    return by_degree
+
+
+@lru_cache(maxsize=512)
+def _generators(degree: int) -> Ints:
+    with np.load(PATH) as archive:
+        rows: Ints = archive[str(degree)].astype(np.int32)
+    rows.flags.writeable = False
+    return rows

@@ -1,0 +1,102 @@
+"""Primitive groups from GAP's PrimGrp library (the optional `gap` extra)."""
+
+import importlib.util
+import random
+from collections.abc import Container, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.groups.action import Action
+
+
+def available() -> bool:
+    return importlib.util.find_spec("passagemath_gap") is not None
+
+
+@cache
+def session() -> Any:
+    """The GAP interpreter."""
+    importlib.import_module("passagemath_gap")
+    return importlib.import_module("sage.libs.gap.libgap").libgap
+
+
+def count(degree: int) -> int:
+    """The number of primitive groups of this degree."""
+    return int(session().NrPrimitiveGroups(degree))
+
+
+def as_gap_group(generators: Ints) -> Any:
+    gap = session()
+    return gap.Group([gap.PermList((g + 1).tolist()) for g in generators])
+
+
+def primitive_group(degree: int, number: int) -> Action:
+    group = session().PrimitiveGroup(degree, number)
+    return _action(group, degree, f"{degree}.{number}", _name(group))
+
+
+def primitive_groups(degree: int, ranks: Container[int]) -> Iterator[Action]:
+    for number in range(1, count(degree) + 1):
+        group = session().PrimitiveGroup(degree, number)
+        if len(_subdegrees(group, degree)) in ranks:
+            yield _action(group, degree, f"{degree}.{number}", _name(group))
+
+
+def imprimitive_socles(degree: int, ranks: Container[int]) -> Iterator[Action]:
+    """The non-abelian imprimitive socles of the primitive groups, each under its first owner's id."""
+    gap = session()
+    points = list(range(1, degree + 1))
+    seen: list[Any] = []
+    for number in range(1, count(degree) + 1):
+        group = gap.PrimitiveGroup(degree, number)
+        # Type 1 is affine, and the socle of any other 2-transitive group is primitive.
+        if str(group.ONanScottType()) == "1" or len(_subdegrees(group, degree)) == 2:
+            continue
+        socle = group.Socle()
+        if socle.IsPrimitive(points) or len(_subdegrees(socle, degree)) not in ranks:
+            continue
+        if not any(socle == other for other in seen):
+            seen.append(socle)
+            label = f"{degree}.{number}"
+            yield _action(socle, degree, f"{label}s", f"socle of {_name(group) or label}")
+
+
+def _name(group: Any) -> str:
+    return str(group.Name()) if group.HasName() else ""
+
+
+def _subdegrees(group: Any, degree: int) -> tuple[int, ...]:
+    return tuple(sorted(map(int, group.Stabilizer(1).OrbitLengths(list(range(1, degree + 1))))))
+
+
+def _action(group: Any, degree: int, label: str, name: str) -> Action:
+    return Action(
+        id=label,
+        name=name,
+        generators=_few_generators(group, degree),
+        order=int(group.Size()),
+        subdegrees=_subdegrees(group, degree),
+        abelian_invariants=tuple(sorted(map(int, group.AbelianInvariants()))),
+        stabiliser_invariants=tuple(sorted(map(int, group.Stabilizer(1).AbelianInvariants()))),
+        primitive=bool(group.IsPrimitive(list(range(1, degree + 1)))),
+    )
+
+
+def _few_generators(group: Any, degree: int) -> Ints:
+    """Each generator costs the character solver n unknowns. The choice is seeded: ids hang on it."""
+    given = np.array([list(map(int, g.ListPerm(degree))) for g in group.GeneratorsOfGroup()]) - 1
+    rng = random.Random(0)
+    pool = list(given)
+    for size in range(2, len(given)):
+        for _ in range(12):
+            for _ in range(10 * len(pool)):
+                i = int(rng.random() * len(pool))
+                j = (i + 1 + int(rng.random() * (len(pool) - 1))) % len(pool)
+                pool[i] = pool[j][pool[i]]
+            chosen = np.array(pool[:size], dtype=np.int32)
+            if group.SubgroupNC(as_gap_group(chosen).GeneratorsOfGroup()).Size() == group.Size():
+                return chosen
+    return given.astype(np.int32)

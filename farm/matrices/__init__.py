@@ -1,0 +1,1 @@
+"""Matrices over roots of unity: the exact check, equivalence, automorphisms and file formats."""

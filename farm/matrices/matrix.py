@@ -1,0 +1,102 @@
+"""Square matrices whose entries are 0 or k-th roots of unity."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from farm.arrays import Bools, Complexes, Ints
+from farm.errors import InputError
+
+ZERO = -1
+MAX_ORDER = 4096
+MAX_PHASE = 10_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matrix:
+    """The matrix with entries ζ^exponents[i, j], for ζ = exp(2πi/phase); the exponent −1 means 0.
+
+    It need not be a weighing matrix: `verify` decides that.
+
+    >>> Matrix.from_rows(3, [[0, None], [2, 1]]).exponents.tolist()
+    [[0, -1], [2, 1]]
+    """
+
+    phase: int
+    exponents: Ints
+
+    def __post_init__(self) -> None:
+        exponents = np.asarray(self.exponents)
+        if not isinstance(self.phase, int | np.integer) or not 1 <= self.phase <= MAX_PHASE:
+            raise InputError(f"the phase must be a whole number from 1 to {MAX_PHASE}, not {self.phase!r}")
+        if exponents.ndim != 2 or exponents.shape[0] != exponents.shape[1] or not exponents.size:
+            raise InputError(f"a matrix must be square and not empty, but the shape is {exponents.shape}")
+        if len(exponents) > MAX_ORDER:
+            raise InputError(f"order {len(exponents)} is past the limit of {MAX_ORDER}")
+        if exponents.dtype.kind not in "iu" or exponents.min() < ZERO or exponents.max() >= self.phase:
+            raise InputError(f"exponents must be whole numbers from 0 to {self.phase - 1}, or -1 for zero")
+        exponents = exponents.astype(np.int32, order="C")
+        exponents.flags.writeable = False
+        object.__setattr__(self, "phase", int(self.phase))
+        object.__setattr__(self, "exponents", exponents)
+
+    @classmethod
+    def from_rows(cls, phase: int, rows: list[list[int | None]]) -> "Matrix":
+        """From lists of exponents from 0 to phase − 1, with None for a zero entry."""
+        if any(len(row) != len(rows) for row in rows):
+            raise InputError(f"a matrix with {len(rows)} rows needs {len(rows)} entries in each")
+        if any(e == ZERO for row in rows for e in row):
+            raise InputError("the exponent -1 is ambiguous: write None for zero, or phase - 1")
+        return cls(phase, np.array([[ZERO if e is None else e for e in row] for row in rows]))
+
+    @property
+    def order(self) -> int:
+        return len(self.exponents)
+
+    @property
+    def support(self) -> Bools:
+        return self.exponents != ZERO
+
+    @property
+    def weight(self) -> int:
+        """The number of non-zero entries in the first row."""
+        return int(np.count_nonzero(self.exponents[0] != ZERO))
+
+    def to_rows(self) -> list[list[int | None]]:
+        return [[None if e == ZERO else e for e in row] for row in self.exponents.tolist()]
+
+    def to_complex(self) -> Complexes:
+        values: Complexes = np.append(np.exp(2j * np.pi * np.arange(self.phase) / self.phase), 0)
+        return values[self.exponents]
+
+    def transpose(self) -> "Matrix":
+        return Matrix(self.phase, self.exponents.T)
+
+    def galois(self, r: int) -> "Matrix":
+        """The image under ζ ↦ ζ^r; r = −1 is complex conjugation."""
+        if np.gcd(r, self.phase) != 1:
+            raise InputError(f"{r} is not coprime to the phase {self.phase}")
+        return self._mapped(self.phase, np.arange(self.phase) * (r % self.phase) % self.phase)
+
+    def with_phase(self, phase: int) -> "Matrix":
+        """The same matrix, written over a multiple of its phase."""
+        if phase % self.phase:
+            raise InputError(f"{phase} is not a multiple of the phase {self.phase}")
+        return self._mapped(phase, np.arange(self.phase) * (phase // self.phase))
+
+    def _mapped(self, phase: int, images: Ints) -> "Matrix":
+        return Matrix(phase, np.append(images, ZERO).astype(np.int32)[self.exponents])
+
+    def __eq__(self, other: Any) -> bool:
+        return (
+            isinstance(other, Matrix)
+            and self.phase == other.phase
+            and np.array_equal(self.exponents, other.exponents)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.phase, self.exponents.tobytes()))
+
+    def __repr__(self) -> str:
+        return f"<Matrix of order {self.order}, weight {self.weight}, phase {self.phase}>"

@@ -1,0 +1,65 @@
+"""The exact test of WW* = wI."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from farm.arrays import Bools
+from farm.matrices.cyclotomic import half_units, modular_roots
+from farm.matrices.dephase import dephase
+from farm.matrices.matrix import Matrix
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True when the matrix is a CGW(n, w; phase). Otherwise `reason` names the first rows that fail,
+    counting from 1."""
+
+    n: int
+    w: int
+    phase: int
+    least_phase: int
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+
+def verify(matrix: Matrix) -> Verdict:
+    """Decide exactly whether WW* = wI for some w > 0.
+
+    >>> verify(Matrix.from_rows(2, [[0, 0], [0, 0]])).reason
+    'rows 1 and 2 are not orthogonal'
+    """
+    reduced = dephase(matrix).matrix
+    return Verdict(matrix.order, matrix.weight, matrix.phase, reduced.phase, _fault(reduced))
+
+
+def _fault(matrix: Matrix) -> str | None:
+    weights = matrix.support.sum(axis=1)
+    if weights[0] == 0:
+        return "row 1 is zero"
+    if (uneven := np.flatnonzero(weights != weights[0])).size:
+        return f"row {uneven[0] + 1} has {weights[uneven[0]]} non-zero entries, but row 1 has {weights[0]}"
+    skew = np.triu(_non_orthogonal(matrix), 1)
+    if skew.any():
+        i, j = divmod(int(skew.argmax()), matrix.order)
+        return f"rows {i + 1} and {j + 1} are not orthogonal"
+    return None
+
+
+def _non_orthogonal(matrix: Matrix) -> Bools:
+    """An inner product s that is 0 under every map ℤ[ζ] → GF(p) lies in pℤ[ζ]. Its conjugates are
+    all smaller than p > w, so its norm forces s = 0."""
+    k = matrix.phase
+    p, roots = modular_roots(k, matrix.weight)
+    # Doubles only carry integers here, so that BLAS can multiply them.
+    if matrix.order * p * p >= 2**53:
+        raise OverflowError(f"the prime {p} is too large for exact products")
+    failing = np.zeros(matrix.exponents.shape, dtype=bool)
+    for r in half_units(k):
+        image, conjugate = (
+            np.append(roots[np.arange(k) * s % k], 0).astype(np.float64)[matrix.exponents] for s in (r, -r)
+        )
+        failing |= (image @ conjugate.T).astype(np.int64) % p != 0
+    return failing | failing.T

@@ -1,0 +1,1 @@
+"""Enumeration of the coefficients that make an element of an algebra a weighing matrix."""
