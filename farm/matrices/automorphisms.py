@@ -1,0 +1,74 @@
+"""The group of pairs (P, Q) of monomial matrices with PWQ* = W."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.errors import InputError
+from farm.matrices.graph import Colours, graph_of
+from farm.matrices.matrix import Matrix
+from farm.matrices.monomial import Monomial, transform
+from farm.matrices.orbits import is_primitive, pair_minima
+from farm.matrices.profile import row_colours
+from farm.matrices.verify import verify
+
+
+@dataclass(frozen=True, eq=False)
+class Automorphisms:
+    """Aut(W) over the phase of `matrix`, with its exact order."""
+
+    matrix: Matrix
+    generators: tuple[tuple[Monomial, Monomial], ...]
+    order: int
+
+    @cached_property
+    def flag_orbits(self) -> int:
+        """The number of orbits on the non-zero positions."""
+        pairs = [(p.permutation, q.permutation) for p, q in self.generators]
+        return len(np.unique(pair_minima(self.matrix.order, pairs)[self.matrix.support]))
+
+    @cached_property
+    def row_order(self) -> int:
+        """The order of the permutation group induced on the rows."""
+        n = self.matrix.order
+        return self.order // graph_of(self.matrix, (np.arange(n), np.zeros(n, dtype=int))).group_order()
+
+    @property
+    def row_rank(self) -> int:
+        """The number of orbits on ordered pairs of rows."""
+        return len(np.unique(self._row_orbitals))
+
+    @property
+    def row_subdegrees(self) -> tuple[int, ...]:
+        """The orbit lengths, on rows, of the stabiliser of the first row."""
+        return tuple(sorted(np.unique(self._row_orbitals[0], return_counts=True)[1].tolist()))
+
+    @property
+    def row_primitive(self) -> bool:
+        return is_primitive(self._row_orbitals)
+
+    @cached_property
+    def _row_orbitals(self) -> Ints:
+        return pair_minima(self.matrix.order, [(p.permutation, p.permutation) for p, _ in self.generators])
+
+
+def automorphisms(matrix: Matrix) -> Automorphisms:
+    """The automorphism group of a CGW, over the phase that it is written in.
+
+    >>> automorphisms(Matrix.from_rows(2, [[0, 0], [0, 1]])).order
+    8
+    """
+    if not (verdict := verify(matrix)):
+        raise InputError(f"not a CGW: {verdict.reason}")
+    return coloured_automorphisms(matrix, (row_colours(matrix), row_colours(matrix.transpose())))
+
+
+def coloured_automorphisms(matrix: Matrix, colours: Colours | None) -> Automorphisms:
+    """The automorphisms of a CGW that keep the given colours of its rows and columns."""
+    graph = graph_of(matrix, colours)
+    generators = tuple(graph.generators())
+    if any(transform(p, matrix, q) != matrix for p, q in generators):
+        raise RuntimeError("bliss returned a map that is not an automorphism")
+    return Automorphisms(matrix, generators, graph.group_order())

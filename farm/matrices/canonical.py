@@ -1,0 +1,110 @@
+"""Canonical forms of indecomposable weighing matrices, under classical and extended equivalence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from farm.arrays import Ints, digest
+from farm.matrices.cyclotomic import units
+from farm.matrices.dephase import dephase
+from farm.matrices.graph import Colours, graph_of
+from farm.matrices.matrix import Matrix
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The map ζ ↦ ζ^galois, followed by transposition or not. These form an abelian group."""
+
+    galois: int = 1
+    transposed: bool = False
+
+    def __call__(self, matrix: Matrix) -> Matrix:
+        image = matrix.galois(self.galois)
+        return image.transpose() if self.transposed else image
+
+    def times(self, other: "Variant", k: int) -> "Variant":
+        return Variant(self.galois * other.galois % k or 1, self.transposed != other.transposed)
+
+    def over(self, other: "Variant", k: int) -> "Variant":
+        return self.times(Variant(pow(other.galois, -1, k), other.transposed), k)
+
+
+def variants(k: int) -> Iterator[Variant]:
+    return (Variant(r, transposed) for r in units(k) for transposed in (False, True))
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A canonical matrix: the original with its rows and columns in these orders, dephased."""
+
+    matrix: Matrix
+    rows: Ints
+    columns: Ints
+    key: str
+
+
+def key_of(matrix: Matrix) -> str:
+    return digest(matrix.phase, matrix.exponents)
+
+
+def class_id(matrix: Matrix, key: str) -> str:
+    return f"{matrix.order}-{matrix.weight}-{matrix.phase}-{key[:10]}"
+
+
+def reordered(matrix: Matrix, rows: Ints, columns: Ints) -> Form:
+    result = dephase(Matrix(matrix.phase, matrix.exponents[rows][:, columns])).matrix
+    return Form(result, rows, columns, key_of(result))
+
+
+def classical_form(matrix: Matrix, colours: Colours | None) -> Form:
+    """For an indecomposable CGW over its least phase. `colours` are the 4-profiles of its rows and
+    columns; None gives the same form when Aut is known to be transitive on both."""
+    return reordered(matrix, *graph_of(matrix, colours).canonical_orders())
+
+
+def variant_forms(matrix: Matrix, colours: Colours | None, own: Form | None = None) -> dict[Variant, Form]:
+    """One variant, with its classical form, from each classical class in the extended class.
+
+    The variants that keep the classical class are a subgroup, so only one of each coset is labelled.
+    """
+    k = matrix.phase
+    stabiliser = {Variant()}
+    forms: dict[Variant, Form] = {}
+    origins: dict[str, Variant] = {}
+    for variant in variants(k):
+        if any(variant.times(s, k) in forms for s in stabiliser):
+            continue
+        image = dephase(variant(matrix)).matrix
+        twin = origins.get(plain := key_of(image))
+        if twin is None:
+            swapped = (colours[1], colours[0]) if colours and variant.transposed else colours
+            form = own if own and variant == Variant() else classical_form(image, swapped)
+            twin = origins.get(form.key)
+            origins[plain] = twin or variant
+            if twin is None:
+                forms[variant], origins[form.key] = form, variant
+                continue
+        step = variant.over(twin, k)
+        while not (shifted := {s.times(step, k) for s in stabiliser}) <= stabiliser:
+            stabiliser |= shifted
+    return forms
+
+
+def fingerprint(matrix: Matrix) -> str:
+    """A digest shared by a dephased matrix, its Galois images and its dephased transpose.
+    Equal fingerprints prove extended equivalence with no labelling."""
+    return min(key_of(_galois_minimum(m)) for m in (matrix, dephase(matrix.transpose()).matrix))
+
+
+def _galois_minimum(matrix: Matrix) -> Matrix:
+    """The lexicographically least Galois image."""
+    k, entries = matrix.phase, matrix.exponents.ravel()
+    candidates = np.array(units(k))
+    entries = entries[entries > 0]
+    while len(candidates) > 1 and entries.size:
+        images = candidates * entries[0] % k
+        candidates = candidates[images == images.min()]
+        # Every candidate left agrees on the multiples of this entry.
+        entries = entries[entries % np.gcd(entries[0], k) != 0]
+    return matrix.galois(int(candidates[0]))

@@ -1,0 +1,119 @@
+"""The coloured graph whose isomorphisms are the classical equivalences of a weighing matrix.
+
+For each prime power q exactly dividing the phase, row i has a fibre of vertices (i, b) with b mod q,
+and so has each column; a non-zero entry joins (i, b) to (j, b + e_ij). Splitting the phase this way
+takes 12 vertices a row at k = 60, where a single fibre would take 60.
+"""
+
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.matrices.cyclotomic import prime_powers
+from farm.matrices.matrix import Matrix
+from farm.matrices.monomial import Monomial
+
+# Stored keys name this. Raise it with any change to the graph, its colours or the choice of engine.
+SCHEME = 1
+# pynauty holds a graph as a dense bit matrix, so bliss takes over above this many vertices.
+NAUTY_VERTICES = 400
+
+Colours = tuple[Ints, Ints]
+
+
+def engines() -> str:
+    """What canonical forms depend on. Keys are comparable only when this is equal."""
+    bliss = ".".join(version("igraph").split(".")[:2])
+    nauty = ".".join(version("pynauty").split(".")[:3])
+    return f"graph {SCHEME}, pynauty {nauty}, igraph {bliss}"
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """`fibres[t][side]` holds the vertices, n × q, of the rows (side 0) or columns for the t-th q."""
+
+    phase: int
+    edges: Ints
+    colours: Ints
+    fibres: list[Ints]
+
+    @property
+    def engine(self) -> str:
+        return "nauty" if len(self.colours) <= NAUTY_VERTICES else "bliss"
+
+    def canonical_orders(self) -> tuple[Ints, Ints]:
+        """The rows, and the columns, in the order of a canonical labelling."""
+        position = np.argsort(self._nauty_order() if self.engine == "nauty" else self._bliss_order())
+        rows, columns = np.argsort(position[self.fibres[0]].min(axis=2), axis=1)
+        return rows, columns
+
+    def generators(self) -> list[tuple[Monomial, Monomial]]:
+        """Generators of the group of pairs (P, Q) with PWQ* = W."""
+        found = self._bliss().automorphism_group(sh="fl", color=self.colours.tolist())
+        return [(self._monomial(np.array(g), 0), self._monomial(np.array(g), 1)) for g in found]
+
+    def group_order(self) -> int:
+        # bliss counts in big integers; nauty rounds to a float.
+        return int(self._bliss().count_automorphisms(sh="fl", color=self.colours.tolist()))
+
+    def _monomial(self, images: Ints, side: int) -> Monomial:
+        exponents = np.zeros(self.fibres[0].shape[1], dtype=np.int64)
+        for fibre in self.fibres:
+            q = fibre.shape[2]
+            permutation, shifts = np.divmod(images[fibre[side, :, 0]] - fibre[side, 0, 0], q)
+            exponents += shifts * (self.phase // q) * pow(self.phase // q, -1, q)
+        return Monomial(self.phase, permutation, exponents % self.phase)
+
+    def _bliss(self) -> Any:
+        import igraph
+
+        return igraph.Graph(len(self.colours), self.edges)
+
+    def _bliss_order(self) -> list[int]:
+        order: list[int] = self._bliss().canonical_permutation(sh="fl", color=self.colours.tolist())
+        return order
+
+    def _nauty_order(self) -> list[int]:
+        import pynauty
+
+        neighbours: dict[int, list[int]] = {}
+        for u, v in self.edges.tolist():
+            neighbours.setdefault(u, []).append(v)
+        cells = [set(np.flatnonzero(self.colours == c).tolist()) for c in np.unique(self.colours)]
+        order: list[int] = pynauty.canon_label(pynauty.Graph(len(self.colours), False, neighbours, cells))
+        return order
+
+
+def graph_of(matrix: Matrix, colours: Colours | None = None) -> Graph:
+    """The graph of a weighing matrix, with its rows and columns split further by `colours`."""
+    n = matrix.order
+    line_colours = np.zeros((2, n), dtype=np.int64) if colours is None else np.array(colours)
+    moduli = [q for _, q in reversed(prime_powers(matrix.phase))] or [1]
+    cells: list[Ints] = []
+
+    def vertices(side: int, size: int) -> Ints:
+        first = sum(map(len, cells))
+        cells.append(np.repeat(len(cells) * n + line_colours[side], size))
+        return np.arange(first, first + n * size).reshape(n, size)
+
+    fibres: list[Ints] = [np.array([vertices(0, q), vertices(1, q)]) for q in moduli]
+    i, j = np.nonzero(matrix.support)
+    entries = matrix.exponents[i, j][:, None]
+    joins: list[tuple[Ints, Ints]] = []
+    for q, (rows, columns) in zip(moduli, fibres, strict=True):
+        joins.append((rows[i], columns[j, :1] + (np.arange(q) + entries) % q))
+        if q == 2:
+            joins += [(rows[:, 0], rows[:, 1]), (columns[:, 0], columns[:, 1])]
+        elif q > 2:
+            # A path through two more colours orients the cycle; nauty is slow on digraphs.
+            u, v = vertices(0, q), vertices(0, q)
+            joins += [(rows, u), (u, v), (v, np.roll(rows, -1, axis=1))]
+    if len(moduli) > 1:
+        for side in (0, 1):
+            hub = vertices(side, 1)
+            joins += [(np.broadcast_to(hub, fibre[side].shape), fibre[side]) for fibre in fibres]
+    edges = np.concatenate([np.column_stack([u.ravel(), v.ravel()]) for u, v in joins])
+    return Graph(matrix.phase, edges, np.unique(np.concatenate(cells), return_inverse=True)[1], fibres)

@@ -1,0 +1,49 @@
+"""The 4-profile of rows: a vertex invariant for matrices with few automorphisms.
+
+Colour refinement sees nothing in a Hadamard matrix until several rows are fixed, so without an
+invariant a labelling engine tries nearly every tuple of rows.
+"""
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.matrices.cyclotomic import half_units, modular_roots
+from farm.matrices.matrix import Matrix
+
+# Quadruples of rows to visit. Past this the profile costs more than it usually saves.
+MAX_QUADRUPLES = 45_000_000
+_BLOCK = 256
+
+
+def row_colours(matrix: Matrix) -> Ints:
+    """Number the rows by the multiset of |Σ_j W_aj·W̄_bj·W̄_cj·W_dj|² over b, c and d, taken modulo a
+    prime. Monomial and Galois maps keep the colours. A matrix past the size limit has one colour."""
+    n, k = matrix.order, matrix.phase
+    if n**4 * (0.25 if k <= 2 else len(half_units(k))) > MAX_QUADRUPLES:
+        return np.zeros(n, dtype=np.int64)
+    p, roots = modular_roots(k, matrix.weight**2)
+    a, b = np.triu_indices(n, 1)
+    entries, present = matrix.exponents, matrix.support[a] & matrix.support[b]
+    ratios = entries[a] - entries[b]
+    mixed = _mix(np.arange(p, dtype=np.uint64))
+    by_pair = np.zeros(len(a), dtype=np.uint64)
+    for r in half_units(k):
+        image, conjugate = ((roots[ratios * s % k] * present).astype(np.float64) for s in (r, -r))
+        for start in range(0, len(a), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            for x, y in [(image, conjugate), (conjugate, image)][: 1 if k <= 2 else 2]:
+                value = (image[rows] @ x.T).astype(np.int64) % p
+                other = value if k <= 2 else (conjugate[rows] @ y.T).astype(np.int64) % p
+                by_pair[rows] += mixed[value * other % p].sum(axis=1)
+    by_row = np.zeros(n, dtype=np.uint64)
+    for ends in (a, b):
+        np.add.at(by_row, ends, _mix(by_pair))
+    return np.unique(by_row, return_inverse=True)[1]
+
+
+def _mix(values: Ints) -> Ints:
+    """A fixed scrambling, so that sums tell multisets apart."""
+    for multiplier in (0x9E3779B97F4A7C15, 0xD1342543DE82EF95):
+        values = (values + np.uint64(1)) * np.uint64(multiplier)
+        values = values ^ (values >> np.uint64(29))
+    return values
