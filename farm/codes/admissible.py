@@ -1,0 +1,25 @@
+"""The fields over which a weighing matrix gives a Hermitian self-orthogonal code."""
+
+from farm.matrices.dephase import least_phase
+from farm.matrices.finite_field import characteristic
+from farm.matrices.matrix import Matrix
+
+SMALL_FIELDS = (2, 3, 4, 5, 7, 8, 9)
+# The arithmetic tables of GF(q²) take 4q⁴ bytes.
+MAX_Q = 64
+
+
+def admissible(k: int, w: int, q: int | None = None) -> list[int]:
+    """The prime powers q ≤ 9, or just the given q, such that k divides q + 1 and the characteristic
+    divides w. The first makes x ↦ x^q act as complex conjugation; the second makes WW* vanish.
+
+    >>> admissible(2, 45), admissible(3, 4), admissible(2, 11, q=11)
+    ([3, 5, 9], [2, 8], [11])
+    """
+    sizes = SMALL_FIELDS if q is None else (q,)
+    return [int(size) for size in sizes if w % characteristic(size, MAX_Q) == 0 and (size + 1) % k == 0]
+
+
+def admissible_fields(matrix: Matrix, q: int | None = None) -> list[int]:
+    """`admissible` for the least phase and the weight of a CGW."""
+    return admissible(least_phase(matrix), matrix.weight, q)

@@ -1,0 +1,104 @@
+"""Compiled linear algebra over a finite field."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple, ParamSpec, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from farm.arrays import Ints
+from farm.matrices.finite_field import Field
+
+Elements = NDArray[np.uint16]
+Indices = NDArray[np.int64]
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile for one thread, keeping the signature. Without the GIL, a worker can still be heard from."""
+    return cast(Callable[_P, _R], numba.njit(cache=True, nogil=True)(function))
+
+
+class Tables(NamedTuple):
+    """A field's arithmetic, in the form that compiled code takes."""
+
+    characteristic: int
+    add: Elements
+    multiply: Elements
+    negative: Elements
+    inverse: Elements
+
+
+@lru_cache(maxsize=8)
+def tables(field: Field) -> Tables:
+    every = np.arange(field.size, dtype=np.int32)
+    return Tables(
+        field.characteristic,
+        np.array([field.add(a, every) for a in every[:, None]], dtype=np.uint16),
+        np.array([field.multiply(a, every) for a in every[:, None]], dtype=np.uint16),
+        field.negative(every).astype(np.uint16),
+        field.power(every, -1).astype(np.uint16),
+    )
+
+
+def echelon(field: Field, rows: Ints) -> tuple[Elements, Indices]:
+    """The reduced row echelon form, without its zero rows, and its pivot columns.
+
+    >>> from farm.matrices.finite_field import finite_field
+    >>> basis, pivots = echelon(finite_field(3), np.array([[2, 1, 0], [1, 2, 1], [0, 0, 2]]))
+    >>> basis.tolist(), pivots.tolist()
+    ([[1, 2, 0], [0, 0, 1]], [0, 2])
+    """
+    reduced = np.array(rows, dtype=np.uint16, order="C")
+    pivots = eliminate(tables(field), reduced)
+    return reduced[: len(pivots)].copy(), pivots
+
+
+@kernel
+def eliminate(field: Tables, rows: Elements) -> Indices:
+    """Put the rows in reduced echelon form, in place, and return the pivot columns."""
+    height, n = rows.shape
+    add, multiply, negative, p = field.add, field.multiply, field.negative, np.uint16(field.characteristic)
+    pivots = np.empty(height, dtype=np.int64)
+    # Each multiple of the pivot row is made once, so that a row operation is a plain sum.
+    multiples = np.empty((len(add), n), dtype=np.uint16)
+    made = np.full(len(add), -1)
+    rank = 0
+    for column in range(n):
+        found = rank
+        while found < height and rows[found, column] == 0:
+            found += 1
+        if found == height:
+            continue
+        scale = field.inverse[rows[found, column]]
+        for j in range(column, n):
+            entry = multiply[scale, rows[found, j]]
+            rows[found, j] = rows[rank, j]
+            rows[rank, j] = entry
+        for i in range(height):
+            c = negative[rows[i, column]]
+            if c == 0 or i == rank:
+                continue
+            if made[c] != column:
+                made[c] = column
+                for j in range(column, n):
+                    multiples[c, j] = multiply[c, rows[rank, j]]
+            row, term = rows[i, column:], multiples[c, column:]
+            # The first two cases compile to vector instructions.
+            if p == 2:
+                for j in range(n - column):
+                    row[j] ^= term[j]
+            elif p == len(add):
+                for j in range(n - column):
+                    total = np.uint16(row[j] + term[j])
+                    row[j] = min(total, np.uint16(total - p))
+            else:
+                for j in range(n - column):
+                    row[j] = add[term[j], row[j]]
+        pivots[rank] = column
+        rank += 1
+    return pivots[:rank]

@@ -1,0 +1,65 @@
+"""The lightest words that a search of D = C^⊥H has met, inside C and outside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from farm.codes.linear import Elements, Indices, Tables, kernel
+
+# Places in `Record.counts`.
+LOWER, UPPER, STABILISER, WORK_LEFT = range(4)
+
+
+class Record(NamedTuple):
+    """The state that every method shares, changed in place.
+
+    `excluded` is the echelon basis of the words that do not count: C, or nothing when C = D.
+    Every word of D lighter than counts[LOWER] is excluded, and `witness`, of weight counts[UPPER], is not.
+    counts[STABILISER] is the least weight met among the excluded words.
+    """
+
+    excluded: Elements
+    pivots: Indices
+    counts: Indices
+    witness: Elements
+
+
+def empty_record(excluded: Elements, pivots: Indices) -> Record:
+    n = excluded.shape[1]
+    return Record(excluded, pivots, np.array([1, n + 1, n + 1, 0]), np.zeros(n, dtype=np.uint16))
+
+
+@kernel
+def offer(field: Tables, record: Record, word: Elements) -> None:
+    """Take note of a non-zero word of D."""
+    add, multiply, excluded, counts = field.add, field.multiply, record.excluded, record.counts
+    n = len(word)
+    weight = 0
+    for j in range(n):
+        weight += word[j] != 0
+    counts[WORK_LEFT] -= n
+    if weight >= counts[UPPER]:
+        return
+    # The only excluded word that could equal this one agrees with it on the pivots.
+    nearest = np.zeros(n, dtype=np.uint16)
+    for i in range(len(excluded)):
+        c = word[record.pivots[i]]
+        if c:
+            counts[WORK_LEFT] -= n
+            for j in range(n):
+                nearest[j] = add[nearest[j], multiply[c, excluded[i, j]]]
+    same = True
+    for j in range(n):
+        same &= nearest[j] == word[j]
+    if same:
+        counts[STABILISER] = min(counts[STABILISER], weight)
+    else:
+        counts[UPPER] = weight
+        for j in range(n):
+            record.witness[j] = word[j]
+
+
+@kernel
+def must_stop(counts: Indices) -> bool:
+    """Whether the budget is spent or the bounds have met."""
+    return bool(counts[WORK_LEFT] < 0 or counts[UPPER] <= counts[LOWER])

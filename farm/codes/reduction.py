@@ -1,0 +1,38 @@
+"""The image φ(W) of a weighing matrix over a finite field, where φ(ζ_k) = z^((size − 1)/k)."""
+
+import itertools
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.matrices.canonical import Variant
+from farm.matrices.dephase import dephase
+from farm.matrices.finite_field import Field, finite_field
+from farm.matrices.matrix import Matrix
+
+
+def source_matrix(matrix: Matrix, q: int, galois: int = 1, transposed: bool = False) -> Matrix:
+    """The matrix whose rows span a code, and whose columns are its coordinates. Start from the given
+    matrix if its phase divides q + 1, and otherwise from its dephased form; apply ζ ↦ ζ^galois; then
+    transpose if asked."""
+    start = matrix if (q + 1) % matrix.phase == 0 else dephase(matrix).matrix
+    return Variant(galois, transposed)(start)
+
+
+def image(matrix: Matrix, field: Field) -> Ints:
+    """φ(W), entry by entry. It commutes with the embeddings of subfields.
+
+    >>> image(Matrix.from_rows(4, [[0, 1], [2, None]]), finite_field(9)).tolist()
+    [[1, 4], [2, 0]]
+    """
+    return np.append(field.roots_of_unity(matrix.phase), 0).astype(np.uint16)[matrix.exponents]
+
+
+def frobenius_powers(k: int, p: int) -> list[int]:
+    """The powers of p modulo k: the Galois maps that φ turns into automorphisms of the field."""
+    return [1, *itertools.takewhile(lambda r: r > 1, (pow(p, e, k) for e in itertools.count(1)))]
+
+
+def least_field(k: int, p: int) -> Field:
+    """The least field of characteristic p with a root of unity of order k."""
+    return finite_field(p ** len(frobenius_powers(k, p)))
