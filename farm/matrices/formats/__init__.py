@@ -1,0 +1,1 @@
+"""Matrix files. Each syntax gives `Table`s of written entries; `inference` decides what they mean."""
