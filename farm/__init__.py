@@ -1,1 +1,109 @@
-"""Exact classification of highly symmetric complex generalised weighing matrices."""
+"""Exact classification of highly symmetric complex generalised weighing matrices.
+
+The names in `__all__` are the public API, which docs/api.md describes; the subpackages are internal.
+Each is imported on first use, so that a command or a worker loads only what it needs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from farm.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from farm.codes.quantum import QuantumCode as QuantumCode
+    from farm.codes.quantum import quantum_codes as quantum_codes
+    from farm.errors import ClusterError as ClusterError
+    from farm.errors import InputError as InputError
+    from farm.errors import StoreError as StoreError
+    from farm.groups.action import Action as Action
+    from farm.groups.lookup import list_groups as list_groups
+    from farm.groups.lookup import load_group as load_group
+    from farm.matrices.automorphisms import Automorphisms as Automorphisms
+    from farm.matrices.automorphisms import automorphisms as automorphisms
+    from farm.matrices.classify import MatrixClass as MatrixClass
+    from farm.matrices.classify import classify as classify
+    from farm.matrices.constructions import circulant as circulant
+    from farm.matrices.constructions import direct_sum as direct_sum
+    from farm.matrices.constructions import kronecker as kronecker
+    from farm.matrices.constructions import paley_conference as paley_conference
+    from farm.matrices.dephase import least_phase as least_phase
+    from farm.matrices.equivalence import Witness as Witness
+    from farm.matrices.equivalence import equivalent as equivalent
+    from farm.matrices.formats.reader import Reading as Reading
+    from farm.matrices.formats.reader import read_matrices as read_matrices
+    from farm.matrices.matrix import Matrix as Matrix
+    from farm.matrices.monomial import Monomial as Monomial
+    from farm.matrices.verify import Verdict as Verdict
+    from farm.matrices.verify import verify as verify
+    from farm.report.census_text import format_census as format_census
+    from farm.report.compare import Comparison as Comparison
+    from farm.report.compare import compare as compare
+    from farm.report.export import export as export
+    from farm.report.known import known_classes as known_classes
+    from farm.report.page import write_report as write_report
+    from farm.search.explain import Explanation as Explanation
+    from farm.search.explain import explain as explain
+    from farm.search.hamming import HammingMatrix as HammingMatrix
+    from farm.search.hamming import hamming as hamming
+    from farm.sweep.census import Census as Census
+    from farm.sweep.census import census as census
+    from farm.sweep.classes import CensusClass as CensusClass
+    from farm.sweep.classes import DirectSum as DirectSum
+    from farm.sweep.codes import CodeTable as CodeTable
+    from farm.sweep.codes import census_codes as census_codes
+    from farm.sweep.estimate import Estimate as Estimate
+    from farm.sweep.estimate import estimate as estimate
+    from farm.sweep.events import Note as Note
+    from farm.sweep.events import Progress as Progress
+    from farm.sweep.job import Job as Job
+    from farm.sweep.job import load_job as load_job
+    from farm.sweep.run import resume as resume
+    from farm.sweep.run import run as run
+    from farm.sweep.run import run_part as run_part
+    from farm.sweep.status import Status as Status
+    from farm.sweep.status import status as status
+    from farm.sweep.workers import Workers as Workers
+
+_MODULES = {
+    "errors": "ClusterError InputError StoreError",
+    "matrices.matrix": "Matrix",
+    "matrices.monomial": "Monomial",
+    "matrices.verify": "Verdict verify",
+    "matrices.dephase": "least_phase",
+    "matrices.automorphisms": "Automorphisms automorphisms",
+    "matrices.classify": "MatrixClass classify",
+    "matrices.equivalence": "Witness equivalent",
+    "matrices.constructions": "circulant direct_sum kronecker paley_conference",
+    "matrices.formats.reader": "Reading read_matrices",
+    "groups.action": "Action",
+    "groups.lookup": "list_groups load_group",
+    "search.explain": "Explanation explain",
+    "search.hamming": "HammingMatrix hamming",
+    "codes.quantum": "QuantumCode quantum_codes",
+    "sweep.job": "Job load_job",
+    "sweep.workers": "Workers",
+    "sweep.events": "Note Progress",
+    "sweep.run": "resume run run_part",
+    "sweep.estimate": "Estimate estimate",
+    "sweep.status": "Status status",
+    "sweep.census": "Census census",
+    "sweep.classes": "CensusClass DirectSum",
+    "sweep.codes": "CodeTable census_codes",
+    "report.census_text": "format_census",
+    "report.compare": "Comparison compare",
+    "report.export": "export",
+    "report.page": "write_report",
+    "report.known": "known_classes",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'farm' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"farm.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

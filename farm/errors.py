@@ -1,5 +1,8 @@
 """The errors that users are meant to see. The command line prints them without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause."""
@@ -11,3 +14,21 @@ class StoreError(InputError):
 
 class ClusterError(InputError):
     """Workers cannot be started, reached or trusted."""
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Start the message of any InputError with the file or object that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+
+
+@contextmanager
+def writing(path: object) -> Iterator[None]:
+    """Turn a failure to write output into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: cannot write: {error.strerror or error}") from None

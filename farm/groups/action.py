@@ -5,8 +5,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from farm.arrays import Ints, digest
+from farm.errors import InputError
 
 MAX_DEGREE = 4095
+# A search looks at each of the 2^rank supports.
+MAX_RANK = 20
+
+
+def check_rank(rank: int, label: str) -> None:
+    if rank > MAX_RANK:
+        raise InputError(
+            f"{label}: rank {rank} is past the limit of {MAX_RANK}: the search space is too large"
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterable
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ LOW_RANKS = range(3, 6)
 FURTHER_DEGREES = (2058,)
 ID = re.compile(r"([0-9]{1,9})\.([0-9]{1,9})(s?)")
 
-_COVERAGE = (
+COVERAGE = (
     f"it holds every primitive group to degree {ALL_RANKS_DEGREE}, and those of rank 3-5 to degree "
     f"{LOW_RANKS_DEGREE} and at 2058. The 'gap' extra reaches degree {MAX_DEGREE}"
 )
@@ -68,7 +69,7 @@ def select(degrees: Collection[int], ranks: Collection[int], socles: bool = Fals
             raise InputError(f"degree {degree} is past the limit of {MAX_DEGREE}")
         if not covers(degree, ranks) and not gap.available():
             rank = next(r for r in ranks if not covers(degree, [r]))
-            raise InputError(f"the catalogue does not cover degree {degree} at rank {rank}: {_COVERAGE}")
+            raise InputError(f"the catalogue does not cover degree {degree} at rank {rank}: {COVERAGE}")
     actions: list[Action] = []
     for degree in degrees:
         if covers(degree, ranks):
@@ -77,6 +78,18 @@ def select(degrees: Collection[int], ranks: Collection[int], socles: bool = Fals
             actions += gap.primitive_groups(degree, ranks)
             actions += gap.imprimitive_socles(degree, ranks) if socles else []
     return actions
+
+
+def named(actions: list[Action], patterns: Iterable[str]) -> list[Action]:
+    """The groups whose GAP name fits a pattern, with * and ? as wildcards. Case and spaces are ignored."""
+    chosen: set[Action] = set()
+    for pattern in patterns:
+        plain = "".join(pattern.lower().split()).replace("[", "[[]")
+        fitting = {a for a in actions if fnmatchcase("".join(a.name.lower().split()), plain)}
+        if not fitting:
+            raise InputError(f"no group in the range is named {pattern!r}; `cgw groups` lists the names")
+        chosen |= fitting
+    return [action for action in actions if action in chosen]
 
 
 def lookup(label: str) -> Action:
@@ -99,7 +112,7 @@ def lookup(label: str) -> Action:
     elif gap.available():
         known = gap.count(degree)
     else:
-        raise InputError(f"group {label} is not in the catalogue: {_COVERAGE}")
+        raise InputError(f"group {label} is not in the catalogue: {COVERAGE}")
     if not 1 <= number <= known:
         raise InputError(f"unknown group {label}: those of degree {degree} are numbered 1 to {known}")
     return gap.primitive_group(degree, number)

@@ -1,6 +1,7 @@
 """Primitive groups from GAP's PrimGrp library (the optional `gap` extra)."""
 
 import importlib.util
+import math
 import random
 from collections.abc import Container, Iterator
 from functools import cache
@@ -68,7 +69,20 @@ def _name(group: Any) -> str:
     return str(group.Name()) if group.HasName() else ""
 
 
+def _is_giant(group: Any, degree: int) -> bool:
+    """GAP is slow to find what is well known about A_n and S_n."""
+    return degree >= 8 and 2 * int(group.Size()) >= math.factorial(degree)
+
+
+def _invariants(group: Any, degree: int, stabiliser: bool) -> tuple[int, ...]:
+    if _is_giant(group, degree):
+        return (2,) if int(group.Size()) == math.factorial(degree) else ()
+    return tuple(sorted(map(int, (group.Stabilizer(1) if stabiliser else group).AbelianInvariants())))
+
+
 def _subdegrees(group: Any, degree: int) -> tuple[int, ...]:
+    if _is_giant(group, degree):
+        return 1, degree - 1
     return tuple(sorted(map(int, group.Stabilizer(1).OrbitLengths(list(range(1, degree + 1))))))
 
 
@@ -79,9 +93,9 @@ def _action(group: Any, degree: int, label: str, name: str) -> Action:
         generators=_few_generators(group, degree),
         order=int(group.Size()),
         subdegrees=_subdegrees(group, degree),
-        abelian_invariants=tuple(sorted(map(int, group.AbelianInvariants()))),
-        stabiliser_invariants=tuple(sorted(map(int, group.Stabilizer(1).AbelianInvariants()))),
-        primitive=bool(group.IsPrimitive(list(range(1, degree + 1)))),
+        abelian_invariants=_invariants(group, degree, stabiliser=False),
+        stabiliser_invariants=_invariants(group, degree, stabiliser=True),
+        primitive=not label.endswith("s"),
     )
 
 

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from farm.arrays import Ints, digest
+from farm.errors import InputError
 from farm.matrices.cyclotomic import units
 from farm.matrices.dephase import dephase
 from farm.matrices.graph import Colours, graph_of
 from farm.matrices.matrix import Matrix
+
+EQUIVALENCES = ("extended", "classical")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,9 @@ class Variant:
     def __call__(self, matrix: Matrix) -> Matrix:
         image = matrix.galois(self.galois)
         return image.transpose() if self.transposed else image
+
+    def colours(self, colours: Colours | None) -> Colours | None:
+        return (colours[1], colours[0]) if colours and self.transposed else colours
 
     def times(self, other: "Variant", k: int) -> "Variant":
         return Variant(self.galois * other.galois % k or 1, self.transposed != other.transposed)
@@ -48,8 +54,8 @@ def key_of(matrix: Matrix) -> str:
     return digest(matrix.phase, matrix.exponents)
 
 
-def class_id(matrix: Matrix, key: str) -> str:
-    return f"{matrix.order}-{matrix.weight}-{matrix.phase}-{key[:10]}"
+def class_id(n: int, w: int, k: int, key: str) -> str:
+    return f"{n}-{w}-{k}-{key[:10]}"
 
 
 def reordered(matrix: Matrix, rows: Ints, columns: Ints) -> Form:
@@ -78,8 +84,7 @@ def variant_forms(matrix: Matrix, colours: Colours | None, own: Form | None = No
         image = dephase(variant(matrix)).matrix
         twin = origins.get(plain := key_of(image))
         if twin is None:
-            swapped = (colours[1], colours[0]) if colours and variant.transposed else colours
-            form = own if own and variant == Variant() else classical_form(image, swapped)
+            form = own if own and variant == Variant() else classical_form(image, variant.colours(colours))
             twin = origins.get(form.key)
             origins[plain] = twin or variant
             if twin is None:
@@ -91,10 +96,10 @@ def variant_forms(matrix: Matrix, colours: Colours | None, own: Form | None = No
     return forms
 
 
-def fingerprint(matrix: Matrix) -> str:
-    """A digest shared by a dephased matrix, its Galois images and its dephased transpose.
-    Equal fingerprints prove extended equivalence with no labelling."""
-    return min(key_of(_galois_minimum(m)) for m in (matrix, dephase(matrix.transpose()).matrix))
+def normal_copy(matrix: Matrix) -> Matrix:
+    """One choice among a dephased matrix, its dephased transpose and their Galois images.
+    Equal copies prove extended equivalence with no labelling."""
+    return min((_galois_minimum(m) for m in (matrix, dephase(matrix.transpose()).matrix)), key=key_of)
 
 
 def _galois_minimum(matrix: Matrix) -> Matrix:
@@ -108,3 +113,8 @@ def _galois_minimum(matrix: Matrix) -> Matrix:
         # Every candidate left agrees on the multiples of this entry.
         entries = entries[entries % np.gcd(entries[0], k) != 0]
     return matrix.galois(int(candidates[0]))
+
+
+def check_equivalence(equivalence: str) -> None:
+    if equivalence not in EQUIVALENCES:
+        raise InputError(f"the equivalence must be 'extended' or 'classical', not {equivalence!r}")

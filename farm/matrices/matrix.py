@@ -7,6 +7,7 @@ import numpy as np
 
 from farm.arrays import Bools, Complexes, Ints
 from farm.errors import InputError
+from farm.matrices.picture import picture
 
 ZERO = -1
 MAX_ORDER = 4096
@@ -87,6 +88,10 @@ class Matrix:
 
     def _mapped(self, phase: int, images: Ints) -> "Matrix":
         return Matrix(phase, np.append(images, ZERO).astype(np.int32)[self.exponents])
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the picture."""
+        return picture(self.phase, self.exponents, width=320)
 
     def __eq__(self, other: Any) -> bool:
         return (

@@ -1,0 +1,101 @@
+"""The matrices W with PWQ* = W for each generator: one basis matrix for each orientable orbital."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from farm.algebra.characters import Character
+from farm.arrays import Bools, Complexes, Ints
+from farm.groups.orbitals import Orbitals
+from farm.groups.schreier import schreier_tree
+from farm.matrices.matrix import ZERO, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Algebra:
+    """Basis matrix M_i has the entry ζ_modulus^exponents[x, y] wherever orbital i holds (x, y).
+
+    With equal characters on rows and columns this is their centraliser algebra. Otherwise it is a
+    space of intertwiners: not closed under products, but searched in the same way.
+    """
+
+    orbitals: Orbitals
+    modulus: int
+    exponents: Ints
+    orientable: Bools
+
+    def matrix(self, coefficients: Ints, phase: int) -> Matrix:
+        """Σ ζ_phase^coefficients[i]·M_i, leaving out the orbitals whose coefficient is −1."""
+        return Matrix(phase, self.rows(coefficients, phase, slice(None)))
+
+    def rows(self, coefficients: Ints, phase: int, rows: Ints | slice) -> Ints:
+        """Some rows of `matrix`. Leading axes of `coefficients` carry over."""
+        spread = coefficients[..., self.orbitals.numbers[rows]]
+        return np.where(
+            spread == ZERO, ZERO, (spread + self.exponents[rows] * (phase // self.modulus)) % phase
+        )
+
+    def basis_matrix(self, orbital: int) -> Matrix:
+        return self.matrix(np.where(np.arange(self.orbitals.rank) == orbital, 0, ZERO), self.modulus)
+
+    @cached_property
+    def terms(self) -> tuple[Ints, Ints]:
+        """Column y adds ζ^exponent[l, y] to the structure constant at flat index[l, y]. The constant
+        c[l, i, j] is the inner product of row 0 of M_i with the l-th representative row of M_j."""
+        r, rows = self.orbitals.rank, self.orbitals.representatives
+        numbers = self.orbitals.numbers[rows].astype(np.int64)
+        index = (np.arange(r)[:, None] * r + numbers[0]) * r + numbers
+        return index, (self.exponents[0] - self.exponents[rows]) % self.modulus
+
+    @cached_property
+    def overlaps(self) -> Ints:
+        """The intersection numbers: how many terms each structure constant has."""
+        r = self.orbitals.rank
+        return np.bincount(self.terms[0].ravel(), minlength=r**3).reshape(r, r, r)
+
+    def constants(self, galois: int = 1) -> Complexes:
+        """c[l, i, j] in floating point, under ζ ↦ ζ^galois. Meaningful for orientable i and j."""
+        (index, exponent), r = self.terms, self.orbitals.rank
+        total = np.zeros(r**3, dtype=np.complex128)
+        np.add.at(total, index, np.exp(2j * np.pi * (exponent * galois % self.modulus) / self.modulus))
+        return total.reshape(r, r, r)
+
+
+def algebra_of(orbitals: Orbitals, character: Character, psi: Character) -> Algebra:
+    """Rows carry the phases a of `character`, and columns carry b = a + ψ. Each orbital is filled by
+    E[x·g, y·g] = E[x, y] − a_g[x] + b_g[y], and is orientable if that leads to no conflict."""
+    modulus = math.lcm(character.modulus, psi.modulus)
+    a = character.phases.astype(np.int32) * (modulus // character.modulus)
+    b = (a + psi.phases.astype(np.int32) * (modulus // psi.modulus)) % modulus
+    generators, tree, transversal = orbitals.generators, orbitals.tree, orbitals.transversal
+    # The phases of t_x on the columns. On row 0 they vanish, by the gauge.
+    carried = tree.transversal(np.dstack([generators, b]), modulus)[np.argsort(tree.points), :, 1]
+
+    ys, parents, x, g = _suborbit_forest(orbitals)
+    first, above = np.zeros(len(carried), dtype=np.int64), np.arange(len(carried))
+    above[ys] = parents
+    first[ys] = carried[x, parents] + b[g, transversal[x, parents]] - carried[generators[g, x], ys] - a[g, x]
+    for _ in range(len(first).bit_length()):
+        first, above = first + first[above], above[above]
+
+    exponents = np.empty_like(carried)
+    np.put_along_axis(
+        exponents, transversal, (carried + (first % modulus).astype(np.int32)) % modulus, axis=1
+    )
+    orientable = np.ones(orbitals.rank, dtype=bool)
+    for image, on_rows, on_columns in zip(generators, a, b, strict=True):
+        conflicts = (exponents[image][:, image] - exponents + on_rows[:, None] - on_columns) % modulus != 0
+        orientable[orbitals.numbers[conflicts]] = False
+    return Algebra(orbitals, modulus, exponents, orientable)
+
+
+@lru_cache(maxsize=2)
+def _suborbit_forest(orbitals: Orbitals) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each point that represents no suborbit, its parent, and the (x, g) of the Schreier generator
+    that takes the parent to it."""
+    trees = [schreier_tree(orbitals.stabiliser, int(root)) for root in orbitals.representatives]
+    x, g = orbitals.edges[np.concatenate([tree.labels[1:] for tree in trees])].T
+    points = np.concatenate([tree.points[1:] for tree in trees])
+    return points, np.concatenate([tree.points[tree.parents[1:]] for tree in trees]), x, g

@@ -1,0 +1,92 @@
+"""The characters of an action: its projective monomial representations, found without a Schur cover."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from farm.algebra.gauge import Gauge, gauge_of
+from farm.algebra.relations import solve
+from farm.arrays import Ints, digest
+from farm.errors import InputError
+from farm.groups.action import Action
+from farm.groups.analysis import is_odd
+from farm.groups.modular import span
+from farm.groups.schreier import schreier_tree
+
+MAX_CHARACTERS = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Character:
+    """Generator g has the entry ζ_modulus^phases[g, x] in row x and column x·g. The phases are 0 on
+    the breadth-first Schreier tree of point 0. `order` is the order in the group of characters;
+    it is the modulus too, except in the further forms that `characters` describes."""
+
+    order: int
+    modulus: int
+    phases: Ints = field(repr=False)
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.modulus, self.phases)
+
+
+def characters(action: Action) -> list[Character]:
+    """The group H¹(G, T^Ω/T): the ways to put phases on G's permutation matrices so that they form a
+    projective representation, up to diagonal conjugation and scalars. The trivial one is first.
+
+    For an imprimitive or regular G, some linear characters of G may be trivial on H. A non-trivial
+    character of order m then has one form over ⟨ζ_me⟩ for each of them, and each form is listed:
+    they hold different matrices over a given phase.
+
+    >>> from farm.groups.catalogue import lookup
+    >>> [character.order for character in characters(lookup("6.1"))]
+    [1, 2, 4, 4]
+    """
+    if action.is_giant:
+        return [trivial(action)]
+    gauge = gauge_of(action.generators, schreier_tree(action.generators, 0))
+    modulus = action.degree * math.lcm(*action.stabiliser_invariants)
+    found = _listed(action, gauge, solve(action, gauge.free, gauge.equations(modulus), modulus), modulus)
+    if not gauge.has_twists:
+        return found
+    forms = found[:1]
+    for character in found[1:]:
+        e, m = action.abelian_exponent, character.order
+        for twist in gauge.twists(m * e):
+            phases = (character.phases * e + twist.reshape(character.phases.shape)) % (m * e)
+            forms.append(Character(m, m * e, phases))
+        _check_count(action, len(forms))
+    return forms
+
+
+def stabiliser_characters(action: Action) -> list[Character]:
+    """The true monomial representations, one induced from each linear character ψ of H."""
+    gauge = gauge_of(action.generators, schreier_tree(action.generators, 0))
+    modulus = math.lcm(*action.stabiliser_invariants)
+    if action.is_giant:
+        signs = np.array([is_odd(g) for g in action.generators], dtype=int)
+        return _listed(action, gauge, (gauge.sums[gauge.free] @ signs)[None], modulus)
+    return _listed(action, gauge, solve(action, gauge.free, None, modulus), modulus)
+
+
+def trivial(action: Action) -> Character:
+    return Character(1, 1, np.zeros_like(action.generators))
+
+
+def _check_count(action: Action, count: int) -> None:
+    if count > MAX_CHARACTERS:
+        raise InputError(f"{action.id}: it has more characters than the limit of {MAX_CHARACTERS}")
+
+
+def _listed(action: Action, gauge: Gauge, solutions: Ints, modulus: int) -> list[Character]:
+    found = []
+    for solution in span(solutions, modulus):
+        step = math.gcd(modulus, int(np.gcd.reduce(solution)))
+        phases = np.zeros(action.generators.size, dtype=np.int32)
+        phases[gauge.free] = solution // step
+        found.append(Character(modulus // step, modulus // step, phases.reshape(action.generators.shape)))
+        _check_count(action, len(found))
+    return sorted(found, key=lambda c: (c.order, c.phases.astype(">i4").tobytes()))

@@ -1,0 +1,105 @@
+"""cgw groups, algebra and hamming."""
+
+import json
+import re
+from pathlib import Path
+
+import farm
+from farm.cli.matrices import read_one
+from farm.cli.options import AddVerb, Arguments, add_format, add_reading, print_rows, say
+from farm.errors import InputError, located, writing
+
+_GROUP_COLUMNS = (
+    "id",
+    "degree",
+    "rank",
+    "name",
+    "subdegrees",
+    "abelian_invariants",
+    "stabiliser_invariants",
+    "order",
+)
+_PHASES = "the orders k of the coefficients (default: %(default)s)"
+
+
+def register(add: AddVerb) -> None:
+    parser = add("groups", groups, "list the catalogue of primitive groups")
+    parser.add_argument("--degree", metavar="RANGE", help="such as 2-80")
+    parser.add_argument("--rank", metavar="RANGE", help="such as 3-5")
+    parser.add_argument("--socles", action="store_true", help="list the non-abelian imprimitive socles too")
+    add_format(parser, "table", "csv", "json")
+
+    parser = add("algebra", algebra, "explain one group's search: characters, tables and supports")
+    parser.add_argument("group", metavar="GROUP", help="an id such as 64.69, or a file of generators")
+    parser.add_argument("--phases", default="2-6", metavar="RANGE", help=_PHASES)
+    parser.add_argument("--two-sided", action="store_true", help="show the two-sided search too")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+    parser = add("hamming", hamming, "find the CGWs in the Hamming scheme over a base matrix")
+    parser.add_argument(
+        "base", metavar="BASE", help="a file with a normal matrix, paley:Q, or paley:Q:K for CGW(Q+1,Q;K)"
+    )
+    parser.add_argument("--d", type=int, required=True, metavar="D", help="the number of tensor factors")
+    parser.add_argument("--phases", default="2-6", metavar="RANGE", help=_PHASES)
+    parser.add_argument("--out", metavar="DIR", help="form the matrices too, and write them here as JSON")
+    add_format(parser, "table", "csv", "json")
+    add_reading(parser)
+
+
+def groups(args: Arguments) -> int:
+    from farm.groups.catalogue import COVERAGE
+
+    actions = farm.list_groups(args.degree, args.rank, args.socles)
+    rows = [{name: getattr(action, name) for name in _GROUP_COLUMNS} for action in actions]
+    if args.format != "json":
+        rows = [
+            {k: " ".join(map(str, v)) if isinstance(v, tuple) else v for k, v in row.items()} for row in rows
+        ]
+    print_rows(rows, _GROUP_COLUMNS, args.format)
+    say(f"{len(rows)} groups" + ("" if args.degree and args.rank else f" in the catalogue: {COVERAGE}"))
+    return 0
+
+
+def algebra(args: Arguments) -> int:
+    from farm.report.algebra_text import format_explanation
+
+    explanation = farm.explain(farm.load_group(args.group), args.phases, args.two_sided)
+    print(json.dumps(explanation.to_json(), indent=1) if args.json else format_explanation(explanation))
+    return 0
+
+
+def hamming(args: Arguments) -> int:
+    from farm.matrices.formats.writer import write_matrix
+
+    base = _base(args)
+    with located(args.base):
+        found = farm.hamming(base, args.d, args.phases)
+    if args.out is not None:
+        with writing(args.out):
+            for number, entry in enumerate(found, 1):
+                matrix = entry.matrix()
+                Path(args.out).mkdir(parents=True, exist_ok=True)
+                write_matrix(
+                    Path(args.out, f"{entry.n}-{entry.w}-{entry.phase}-{number}.json"), "json", matrix, (), {}
+                )
+    rows = [
+        {
+            "n": m.n,
+            "w": m.w,
+            "phase": m.phase,
+            "coefficients": m.coefficients if args.format == "json" else m.formula,
+        }
+        for m in found
+    ]
+    print_rows(rows, ["n", "w", "phase", "coefficients"], args.format)
+    say(f"{len(found)} matrices up to a scalar, with z = exp(2 pi i/phase); some may be equivalent")
+    return 0
+
+
+def _base(args: Arguments) -> "farm.Matrix":
+    if not args.base.startswith("paley:"):
+        return read_one(args.base, args).matrix
+    if (match := re.fullmatch(r"paley:([0-9]{1,9})(?::([0-9]{1,9}))?", args.base)) is None:
+        raise InputError(f"{args.base}: write paley:Q or paley:Q:K, with Q a prime power")
+    with located(args.base):
+        return farm.paley_conference(int(match[1]), int(match[2] or 2))

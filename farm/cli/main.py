@@ -1,0 +1,75 @@
+"""The entry point: parsing, signals and exit statuses."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from types import FrameType
+
+from farm.cli import algebra, codes, matrices, reading, running
+from farm.cli.options import Arguments, Parser, say
+from farm.errors import InputError
+from farm.version import __version__
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def build_parser() -> Parser:
+    parser = argparse.ArgumentParser(
+        prog="cgw",
+        description="Classify highly symmetric complex generalised weighing matrices.",
+        epilog="Exit status: 0 done or yes; 1 no, or work left unfinished; 2 bad input; 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"cgw-farm {__version__}")
+    verbs = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, handler: Callable[[Arguments], int], summary: str) -> Parser:
+        # An abbreviated flag would stop working when a later release adds one like it.
+        verb = verbs.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        verb.set_defaults(handler=handler)
+        return verb
+
+    for module in (running, reading, matrices, codes, algebra):
+        module.register(add)
+    return parser
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    # A second signal must not cut short the cancelling of batch jobs.
+    for other in _STOP_SIGNALS:
+        signal.signal(other, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def execute(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    args = build_parser().parse_args(argv)
+    try:
+        status: int = args.handler(args)
+        sys.stdout.flush()
+    except InputError as error:
+        say(f"cgw: error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        say("cgw: interrupted; finished work is kept, and the same command goes on from there")
+        return 130
+    return status
+
+
+def main() -> int:
+    for number in _STOP_SIGNALS:
+        # Under nohup, a hang-up stays ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
+    # The order of a direct sum's group can pass Python's default of 4300 digits.
+    sys.set_int_max_str_digits(100_000)
+    try:
+        return execute()
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE

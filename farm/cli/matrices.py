@@ -1,0 +1,153 @@
+"""cgw verify, classify and equivalent: the verbs for anyone's matrices."""
+
+import json
+import os
+from collections.abc import Sequence
+
+import farm
+from farm.cli.options import AddVerb, Arguments, Parser, add_format, add_reading, print_rows, say
+from farm.errors import InputError
+from farm.report.tables import printable
+
+_COLUMNS = (
+    "id",
+    "n",
+    "w",
+    "k",
+    "classical_classes",
+    "aut_order",
+    "flag_orbits",
+    "blocks",
+    "census",
+    "count",
+    "members",
+)
+
+
+def register(add: AddVerb) -> None:
+    parser = add("verify", verify, "decide exactly whether matrices are CGWs")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="files of matrices; - is standard input")
+    add_reading(parser)
+
+    parser = add("classify", classify, "sort matrices into equivalence classes")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="files of matrices; - is standard input")
+    add_reading(parser)
+    _add_equivalence(parser)
+    add_format(parser, "table", "csv", "json")
+    parser.add_argument(
+        "--store", metavar="STORE", help="look the classes up here, not in the shipped censuses"
+    )
+
+    parser = add("equivalent", equivalent, "decide whether two matrices are equivalent, with a witness")
+    parser.add_argument("a", metavar="A", help="a file with one matrix, or FILE#N for the N-th of several")
+    parser.add_argument("b", metavar="B", help="the same")
+    add_reading(parser)
+    _add_equivalence(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _add_equivalence(parser: Parser) -> None:
+    parser.add_argument(
+        "--equivalence",
+        choices=("extended", "classical"),
+        default="extended",
+        help="extended, the default, allows Galois maps and transposition too",
+    )
+
+
+def read(files: Sequence[str], args: Arguments) -> list["farm.Reading"]:
+    """Read every file before any output, and say what was inferred."""
+    readings = []
+    for file in files:
+        found = farm.read_matrices(file, args.phase, args.entries)
+        for note in dict.fromkeys(reading.note for reading in found if reading.note):
+            say(f"{file}: {note}")
+        readings += found
+    return readings
+
+
+def read_one(name: str, args: Arguments) -> "farm.Reading":
+    file, _, number = name.rpartition("#")
+    if not (file and number.isascii() and number.isdigit()) or os.path.exists(name):
+        file, number = name, ""
+    readings = read([file], args)
+    if not number and len(readings) > 1:
+        raise InputError(f"{file}: it holds {len(readings)} matrices; choose one, as in {file}#1")
+    if not 1 <= int(number[:9] or 1) <= len(readings):
+        raise InputError(f"{name}: the matrices in {file} are numbered 1 to {len(readings)}")
+    return readings[int(number[:9] or 1) - 1]
+
+
+def weighing(readings: Sequence["farm.Reading"]) -> list["farm.Reading"]:
+    """The CGWs. Each of the others is reported."""
+    kept = []
+    for reading in readings:
+        if verdict := farm.verify(reading.matrix):
+            kept.append(reading)
+        else:
+            say(f"{reading.source}: not a CGW: {verdict.reason}")
+    return kept
+
+
+def verify(args: Arguments) -> int:
+    status = 0
+    for reading in read(args.files, args):
+        if v := farm.verify(reading.matrix):
+            result = f"CGW({v.n},{v.w};{v.phase}): n = {v.n}, w = {v.w}, phase {v.phase}, least phase {v.least_phase}"
+        else:
+            result, status = f"not a CGW: {v.reason}", 1
+        print(printable(f"{reading.source}: {result}"))
+    return status
+
+
+def classify(args: Arguments) -> int:
+    given = read(args.files, args)
+    census = None if args.store is None else farm.census(args.store)
+    if census is not None and not census.complete:
+        say(f"{args.store}: {census.verdict}")
+    readings = weighing(given)
+    classes = farm.classify([reading.matrix for reading in readings], args.equivalence)
+    rows = []
+    for entry, holders in zip(classes, farm.known_classes(classes, census), strict=True):
+        lists = {
+            "blocks": entry.blocks,
+            "census": holders,
+            "members": [readings[i].source for i in entry.members],
+        }
+        extra = {key: value if args.format == "json" else " ".join(value) for key, value in lists.items()}
+        row = vars(entry) | extra | {"count": len(entry.members)}
+        rows.append({name: row[name] for name in _COLUMNS})
+    print_rows(rows, _COLUMNS, args.format)
+    say(f"{len(readings)} matrices in {len(classes)} {args.equivalence} classes")
+    return 0 if len(readings) == len(given) else 1
+
+
+def equivalent(args: Arguments) -> int:
+    a, b = read_one(args.a, args), read_one(args.b, args)
+    if len(weighing([a, b])) < 2:
+        return 1
+    witness = farm.equivalent(a.matrix, b.matrix, args.equivalence)
+    if witness is None:
+        print(json.dumps({"equivalent": False}) if args.json else f"no: not equivalent ({args.equivalence})")
+        return 1
+    pair = {"P": witness.p, "Q": witness.q}
+    parts = {
+        name: {"permutation": m.permutation.tolist(), "exponents": m.exponents.tolist()}
+        for name, m in pair.items()
+    }
+    if args.json:
+        facts = {"phase": witness.p.phase, "galois": witness.galois, "transposed": witness.transposed}
+        print(json.dumps({"equivalent": True} | facts | parts))
+        return 0
+    steps = [f"with z replaced by z^{witness.galois}"] * (witness.galois != 1) + [
+        "transposed"
+    ] * witness.transposed
+    image = "A'" if steps else "A"
+    print(f"yes: B = P {image} Q*, checked exactly, with z = exp(2 pi i/{witness.p.phase}).")
+    if steps:
+        print(f"A' is A {', '.join(steps)}.")
+    print("Row i of P or Q has z^exponents[i] in column permutation[i], counting from 0.")
+    for name, part in parts.items():
+        for key, values in part.items():
+            print(f"{name} {key}: {values}")
+    return 0

@@ -1,0 +1,115 @@
+"""Options that several verbs share."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any
+
+from farm.errors import InputError
+
+if TYPE_CHECKING:
+    from farm.sweep.census import Census
+    from farm.sweep.events import Listener
+    from farm.sweep.workers import Workers
+
+Arguments = argparse.Namespace
+Parser = argparse.ArgumentParser
+AddVerb = Callable[[str, Callable[[Arguments], int], str], Parser]
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def add_store(parser: Parser) -> None:
+    parser.add_argument("store", metavar="STORE", help="the store's path or URL")
+
+
+def add_format(parser: Parser, *formats: str) -> None:
+    parser.add_argument("--format", choices=formats, default=formats[0], help="default: %(default)s")
+
+
+def add_reading(parser: Parser) -> None:
+    parser.add_argument("--phase", type=int, metavar="K", help="the phase, when the file does not state it")
+    parser.add_argument(
+        "--entries",
+        choices=("values", "exponents"),
+        help="whether 0 in the file is a zero entry or the exponent 0",
+    )
+
+
+def add_workers(parser: Parser) -> None:
+    group = parser.add_argument_group("workers")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: one for each usable CPU)"
+    )
+    where.add_argument("--cluster", metavar="FILE", help="submit workers to a batch system, by this profile")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask scheduler")
+    group.add_argument("--tls-ca-file", metavar="FILE", help="the authority's certificate, for --scheduler")
+    group.add_argument("--tls-cert", metavar="FILE", help="the client's certificate, for --scheduler")
+    group.add_argument("--tls-key", metavar="FILE", help="the client's key, for --scheduler")
+    group.add_argument(
+        "--shard-timeout", type=float, metavar="SECONDS", help="for one attempt (default: none)"
+    )
+    group.add_argument(
+        "--label-timeout",
+        type=float,
+        metavar="SECONDS",
+        help="the same for the reducer (default: --shard-timeout)",
+    )
+    group.add_argument(
+        "--shard-memory", metavar="SIZE", help="such as 4GB (default: a core's share of the memory)"
+    )
+    group.add_argument(
+        "--retries", type=int, default=2, metavar="N", help="after a failure (default: %(default)s)"
+    )
+
+
+def workers_of(args: Arguments) -> "Workers":
+    from dask.utils import parse_bytes
+
+    from farm.sweep.workers import Workers
+
+    try:
+        memory = None if args.shard_memory is None else parse_bytes(args.shard_memory)
+    except (ValueError, OverflowError):
+        raise InputError(f"--shard-memory: {args.shard_memory!r} is not a size such as 4GB") from None
+    same = (
+        "cluster",
+        "scheduler",
+        "tls_ca_file",
+        "tls_cert",
+        "tls_key",
+        "shard_timeout",
+        "label_timeout",
+        "retries",
+    )
+    return Workers(count=args.workers, shard_memory=memory, **{name: getattr(args, name) for name in same})
+
+
+@contextmanager
+def progress() -> Iterator["Listener"]:
+    from farm.cli.progress import ProgressDisplay
+
+    with closing(ProgressDisplay()) as display:
+        yield display
+
+
+def print_rows(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], format: str) -> None:
+    import json
+
+    from farm.report.tables import csv_table, text_table
+
+    if format == "json":
+        print(json.dumps(rows, indent=1))
+    else:
+        print((csv_table if format == "csv" else text_table)(rows, columns))
+
+
+def census_status(census: "Census") -> int:
+    """Warn of an incomplete census, and give the exit status."""
+    if not census.complete:
+        say(census.verdict + (f" To continue: {census.status.command}" if census.status.command else ""))
+    return 0 if census.status.finished else 1

@@ -1,0 +1,148 @@
+"""cgw run, resume and status."""
+
+import json
+import re
+import shlex
+
+import farm
+from farm.cli.options import (
+    AddVerb,
+    Arguments,
+    add_store,
+    add_workers,
+    census_status,
+    progress,
+    say,
+    workers_of,
+)
+from farm.errors import InputError
+
+_JOB_KEYS = (
+    "degree",
+    "rank",
+    "phases",
+    "groups",
+    "group_names",
+    "socles",
+    "two_sided",
+    "weight",
+    "max_phase",
+    "budget",
+)
+
+
+def register(add: AddVerb) -> None:
+    parser = add("run", run, "search a job's groups, and print the census")
+    parser.add_argument(
+        "job",
+        nargs="?",
+        default="sweep-80",
+        metavar="JOB",
+        help="a TOML file, or a built-in job: sweep-80 (the default), large-degree, sweep-256, rank-7 or two-sided-80",
+    )
+    parser.add_argument("--store", metavar="PATH", help="a folder or URL (default: <job name>.zarr)")
+    parser.add_argument("--part", metavar="I/N", help="search only share I of N; `cgw resume` then reduces")
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print the work and any batch script; write nothing"
+    )
+    job = parser.add_argument_group("overriding the job")
+    job.add_argument("--degree", metavar="RANGE", help="such as 2-80 or 100,117-120")
+    job.add_argument("--rank", metavar="RANGE", help="such as 3-5")
+    job.add_argument("--phases", metavar="RANGE", help="the k to search, such as 2-6")
+    job.add_argument(
+        "--group",
+        dest="groups",
+        action="append",
+        metavar="ID|FILE",
+        help="search this group, such as 64.69, in place of the job's; repeatable",
+    )
+    job.add_argument(
+        "--name",
+        dest="group_names",
+        action="append",
+        metavar="PATTERN",
+        help="keep the groups with this GAP name, such as 'PSL(3,*)'; repeatable",
+    )
+    job.add_argument(
+        "--no-socles",
+        dest="socles",
+        action="store_const",
+        const=False,
+        help="leave out the imprimitive socles",
+    )
+    job.add_argument(
+        "--two-sided",
+        action="store_const",
+        const=True,
+        help="let rows and columns carry different characters",
+    )
+    job.add_argument("--weight", metavar="RANGE", help="search these weights only")
+    job.add_argument("--max-phase", metavar="K", help="skip shards whose coefficients have a larger order")
+    job.add_argument("--budget", metavar="N", help="skip shards with more candidates, such as 1e9")
+    add_workers(parser)
+
+    parser = add("resume", resume, "finish what is missing, failed or damaged, then reduce")
+    add_store(parser)
+    add_workers(parser)
+
+    parser = add("status", status, "show a store's progress, failures and slowest shards")
+    add_store(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(args: Arguments) -> int:
+    from farm.sweep.job import load_job
+
+    part = _part(args.part)
+    job, workers = load_job(args.job, **{key: getattr(args, key) for key in _JOB_KEYS}), workers_of(args)
+
+    from farm.sweep.profile import load_profile
+    from farm.sweep.run import default_store
+
+    store = default_store(job) if args.store is None else args.store
+    if args.dry_run:
+        script = load_profile(args.cluster).script() if args.cluster else ""
+        work = farm.estimate(job, store, *part or ())
+        print(f"{script}\nJob {job.name}: {job.scope()}.".lstrip())
+        print(
+            f"{work.groups} groups, {work.shards} shards: {work.pending} to run, {work.skipped} more left out."
+        )
+        print(
+            f"Estimate: {work.candidates:.2e} candidates, about {work.core_seconds:.0f} core-seconds, and the reducer."
+        )
+        return 0
+    say(f"store: {store}")
+    with progress() as listener:
+        if part is not None:
+            done = farm.run_part(job, store, *part, workers=workers, listener=listener)
+            say(
+                f"part {args.part} is {'done' if done else 'INCOMPLETE'}; after the last part: cgw resume {shlex.quote(store)}"
+            )
+            return 0 if done else 1
+        census = farm.run(job, store, workers=workers, listener=listener)
+    print(farm.format_census(census))
+    return census_status(census)
+
+
+def _part(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if (match := re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)) is None:
+        raise InputError(f"--part: {text!r} is not of the form I/N, such as 3/8")
+    return int(match[1]), int(match[2])
+
+
+def resume(args: Arguments) -> int:
+
+    with progress() as listener:
+        census = farm.resume(args.store, workers=workers_of(args), listener=listener)
+    print(farm.format_census(census))
+    return census_status(census)
+
+
+def status(args: Arguments) -> int:
+    from farm.report.status_text import format_status
+
+    state = farm.status(args.store)
+    print(json.dumps(state.to_json(), indent=1) if args.json else format_status(state))
+    return 0 if state.finished else 1

@@ -1,0 +1,75 @@
+"""Schreier trees, and permutations that carry phases.
+
+A *phased permutation* is an integer array of shape (n, 1 + d). Row x holds x·g and then d phases
+a_g[x], which compose as a_gh[x] = a_g[x] + a_h[x·g]. With d = 0 it is a plain permutation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from farm.arrays import Ints
+
+
+def multiply(g: Ints, h: Ints, modulus: int) -> Ints:
+    """g then h."""
+    product = h[g[:, 0]]
+    if product.shape[1] > 1:
+        product[:, 1:] = (product[:, 1:] + g[:, 1:]) % modulus
+    return product
+
+
+def multiply_each(batch: Ints, table: Ints, which: Ints, modulus: int) -> Ints:
+    """batch[i] then table[which[i]], for each i."""
+    n, width = table.shape[1:]
+    product = table.reshape(-1, width).take(which[:, None] * n + batch[:, :, 0], axis=0)
+    if width > 1:
+        product[:, :, 1:] = (product[:, :, 1:] + batch[:, :, 1:]) % modulus
+    return product
+
+
+def invert_each(batch: Ints, modulus: int) -> Ints:
+    values = -batch % modulus
+    values[:, :, 0] = np.arange(batch.shape[1])
+    inverses = np.empty_like(batch)
+    inverses[np.arange(len(batch))[:, None], batch[:, :, 0]] = values
+    return inverses
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A breadth-first spanning tree of one orbit. `points` lists the orbit, root first. The point
+    at position i > 0 is the image of that at position `parents[i]` under generator `labels[i]`.
+    `layers` are the slices of positions at depth 1, 2, ..."""
+
+    points: Ints
+    parents: Ints
+    labels: Ints
+    layers: list[slice]
+
+    def transversal(self, generators: Ints, modulus: int) -> Ints:
+        """For each position, the phased permutation along the tree from the root."""
+        elements = np.zeros((len(self.points), *generators.shape[1:]), dtype=generators.dtype)
+        elements[0, :, 0] = np.arange(generators.shape[1])
+        for layer in self.layers:
+            parents = elements[self.parents[layer]]
+            elements[layer] = multiply_each(parents, generators, self.labels[layer], modulus)
+        return elements
+
+
+def schreier_tree(permutations: Ints, root: int) -> Tree:
+    images = permutations.tolist()
+    points, parents, labels, layers = [root], [0], [0], []
+    seen = {root}
+    start = 0
+    while start < (stop := len(points)):
+        for position in range(start, stop):
+            for label, image in enumerate(images):
+                if (y := image[points[position]]) not in seen:
+                    seen.add(y)
+                    points.append(y)
+                    parents.append(position)
+                    labels.append(label)
+        layers.append(slice(stop, len(points)))
+        start = stop
+    return Tree(np.array(points), np.array(parents), np.array(labels), layers[:-1])

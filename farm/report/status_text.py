@@ -1,0 +1,34 @@
+"""A store's status as text."""
+
+from farm.report.tables import printable, text_table
+from farm.sweep.status import Status
+
+_LISTED = 20
+
+
+def format_status(status: Status) -> str:
+    stages = [{"stage": stage} | vars(counts) for stage, counts in status.stages.items()]
+    parts = [
+        printable(f"Job {status.job}: {status.scope}."),
+        text_table(stages, ["stage", "total", "done", "failed", "pending", "damaged"]),
+        f"{status.characters} characters so far, of which {status.settled} are settled with no search.",
+    ]
+    if status.skipped:
+        parts.append(f"INCOMPLETE by choice: the budget or largest phase leaves out {status.skipped} shards.")
+    if status.failures:
+        rows = [vars(failure) for failure in status.failures[:_LISTED]]
+        parts.append(
+            f"Failures{_more(status.failures)}:\n{text_table(rows, ['title', 'host', 'attempts', 'cause'])}"
+        )
+    if broken := status.damaged + status.repairs:
+        parts.append("\n".join([f"Damaged or missing{_more(broken)}:", *broken[:_LISTED]]))
+    if status.slowest:
+        rows = [vars(timing) for timing in status.slowest]
+        parts.append(f"Slowest shards:\n{text_table(rows, ['seconds', 'host', 'title'])}")
+    return "\n\n".join(
+        [*parts, f"INCOMPLETE. To continue: {status.command}" if status.command else "Finished."]
+    )
+
+
+def _more(items: tuple[object, ...]) -> str:
+    return f" (the first {_LISTED} of {len(items)}; --json has all)" if len(items) > _LISTED else ""

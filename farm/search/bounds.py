@@ -1,0 +1,84 @@
+"""Norm equations ‖α·Λ‖² = level·w that every weighing matrix Σ α_i M_i satisfies.
+
+In a commutative algebra they say that each eigenvalue has modulus √w. They are found in floating
+point, but do not rest on that being accurate: *any* real combination of the exact equations holds,
+and the distance from it to ΛΛ* is measured and kept as `error`.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from farm.algebra.centraliser import Algebra
+from farm.arrays import Complexes, Floats, Ints
+from farm.matrices.cyclotomic import half_units
+
+# Relative allowance for rounding. A sum of 4095 doubles is off by under 5e-13 of its terms' total.
+ROUNDING = 1e-11
+# Further conjugates cost more to carry than they prune.
+MAX_CONJUGATES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Norms:
+    """| ‖Σ_i α_i^galois[f]·vectors[f, i]‖² − levels[f]·w | ≤ errors[f], for each equation f."""
+
+    galois: Ints
+    vectors: Complexes
+    levels: Floats
+    errors: Floats
+
+    @property
+    def lengths(self) -> Floats:
+        """‖vectors[f, i]‖, the most that coefficient i can move the sum."""
+        return np.asarray(np.linalg.norm(self.vectors, axis=2))
+
+    def annulus(self, weights: Ints | int) -> tuple[Floats, Floats]:
+        """Radii between which the whole sum lies, with room for rounding in adding it up."""
+        square = np.multiply.outer(weights, self.levels)
+        room = ROUNDING * (1 + self.lengths.sum(axis=1))
+        inner, outer = (np.sqrt(np.maximum(square + sign * self.errors, 0)) for sign in (-1, 1))
+        return inner - room, outer + room
+
+
+def norms_of(algebra: Algebra, order: Ints, phase: int, conjugates: bool) -> Norms:
+    """The equations for the orbitals in `order`; with `conjugates`, under Galois maps too."""
+    found = [
+        (r, *equation)
+        for r in half_units(phase)[: MAX_CONJUGATES if conjugates else 1]
+        for equation in _equations(algebra, tuple(order.tolist()), r % algebra.modulus)
+    ]
+    galois, blocks, levels, errors = zip(*found, strict=True)
+    vectors = np.zeros((len(found), len(order), max(b.shape[1] for b in blocks)), dtype=np.complex128)
+    for padded, block in zip(vectors, blocks, strict=True):
+        padded[:, : block.shape[1]] = block
+    return Norms(np.array(galois), vectors, np.array(levels), np.array(errors))
+
+
+@lru_cache(maxsize=MAX_CONJUGATES)
+def _equations(algebra: Algebra, order: tuple[int, ...], galois: int) -> list[tuple[Complexes, float, float]]:
+    """The Hermitian forms of the equations span a *-algebra once scaled by the subdegrees. The spectral
+    projections of a generic member are in it, and are its positive forms of least rank."""
+    c = algebra.constants(galois)[:, order][:, :, order]
+    adjoint = c.conj().transpose(0, 2, 1)
+    forms = np.concatenate([c[:1], (c + adjoint)[1:], 1j * (c - adjoint)[1:]])
+    scale = np.sqrt(c[0].diagonal().real)
+    scaled = forms / np.outer(scale, scale)
+    values, vectors = np.linalg.eigh(np.tensordot(np.sin(np.arange(len(forms)) ** 2), scaled, 1))
+    spaces = np.split(vectors, np.flatnonzero(np.diff(values) > 1e-7) + 1, axis=1)
+    projections = np.array([space @ space.conj().T for space in spaces])
+    combinations = np.linalg.lstsq(_real(scaled).T, _real(projections).T, rcond=1e-9)[0].T
+    equations = []
+    for space, y in zip(spaces, combinations, strict=True):
+        block = scale[:, None] * space
+        gram = block @ block.conj().T
+        size = 2 * len(algebra.exponents) * np.abs(y).sum() + np.abs(gram).sum()
+        error = np.abs(gram - np.tensordot(y, forms, 1)).sum() + ROUNDING * size
+        equations.append((block, float(y[0]), float(error)))
+    return equations
+
+
+def _real(matrices: Complexes) -> Floats:
+    flat = matrices.reshape(len(matrices), -1)
+    return np.hstack([flat.real, flat.imag])

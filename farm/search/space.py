@@ -1,0 +1,52 @@
+"""The numbering of a shard's candidates, on which its ranges are defined.
+
+Orientable orbitals are taken by falling subdegree, then by number. A support is a bit mask over them,
+and supports come in the order of their masks. Within a support the first coefficient is 1, and the
+exponents of the others are the digits of a number in base K.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from farm.arrays import Ints
+from farm.ranges import parse_range
+
+MAX_CANDIDATES = 10**14
+MAX_K = 1000
+
+
+def parse_phases(value: object, where: str) -> tuple[int, ...]:
+    return parse_range(value, where, 2, MAX_K)
+
+
+def search_phase(k: int, order: int, abelian_exponent: int) -> int:
+    """K = lcm(k, m·e). Every linear character of a Schur cover's stabiliser that lies over a character
+    of order m has order dividing m·e, so ⟨ζ_K⟩ holds the k-th roots in any of their gauges."""
+    return math.lcm(k, order * abelian_exponent)
+
+
+def candidate_count(dimension: int, phase: int) -> int:
+    """The non-zero coefficient vectors, up to a scalar.
+
+    >>> candidate_count(3, 2)
+    13
+    """
+    return int(((phase + 1) ** dimension - 1) // phase)
+
+
+def weights_of(subdegrees: Sequence[int]) -> set[int]:
+    """The weights that supports have, but for 0 and 1."""
+    sums = {0}
+    for subdegree in subdegrees:
+        sums |= {total + subdegree for total in sums}
+    return sums - {0, 1}
+
+
+@lru_cache(maxsize=4)
+def support_offsets(dimension: int, phase: int) -> Ints:
+    """The support with mask s holds the candidates from offsets[s − 1] up to offsets[s]."""
+    sizes = np.bitwise_count(np.arange(1, 2**dimension)).astype(np.int64)
+    return np.concatenate([[0], np.cumsum(phase ** (sizes - 1))])

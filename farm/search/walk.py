@@ -1,0 +1,79 @@
+"""A depth-first walk over blocks of coefficient prefixes, pruned by norm equations in floating point."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from farm.arrays import Bools, Complexes, Ints
+from farm.search.bounds import Norms
+
+# Array entries handled at once: enough to hide NumPy's overhead, few enough to stay in cache.
+_BLOCK = 1 << 15
+
+
+class Walk:
+    """The coefficients of one support: `members` index the vectors of `norms`, and the first has
+    coefficient 1. A prefix is known by its code, the number that its exponents make in base `phase`,
+    and carries its partial sum in every equation. It is dropped when, by the triangle inequality, the
+    remaining terms cannot bring some sum to its annulus."""
+
+    def __init__(self, norms: Norms, members: Ints, phase: int, weight: int, prune: bool = True) -> None:
+        self._phase, self._size = phase, len(members)
+        self._roots = np.exp(2j * np.pi * np.arange(phase) / phase)[
+            np.outer(norms.galois, np.arange(phase)) % phase
+        ]
+        self._vectors = norms.vectors[:, members]
+        inner, outer = norms.annulus(weight)
+        lengths = norms.lengths[:, members]
+        reach = np.cumsum(lengths, axis=1)
+        slack = reach[:, -1:] - reach
+        self._inner = np.maximum(inner[:, None] - slack, 0) ** 2
+        self._outer = (outer[:, None] + slack) ** 2
+        # At each depth, the equations that can fail, with the narrowest annulus first.
+        useful = (self._inner > 0) | (self._outer < reach**2)
+        useful[:, :-1] &= prune
+        ranking = np.argsort((self._outer - self._inner) / (np.cumsum(lengths**2, axis=1) + 1e-9), axis=0)
+        self._tests = [order[useful[order, depth]] for depth, order in enumerate(ranking.T)]
+
+    def survivors(self, start: int, stop: int, block: int) -> Iterator[Ints]:
+        """The exponent vectors with codes from `start` up to `stop` that pass, at most `block` at a time."""
+        places = self._phase ** np.arange(self._size - 1, -1, -1)
+        for codes in self._descend(np.zeros(1, dtype=np.int64), self._vectors[:, :1], 1, start, stop):
+            for low in range(0, len(codes), block):
+                yield codes[low : low + block, None] // places % self._phase
+
+    def _descend(self, codes: Ints, sums: Complexes, depth: int, start: int, stop: int) -> Iterator[Ints]:
+        if depth == self._size:
+            yield codes
+            return
+        k = self._phase
+        steps = self._roots[:, :, None] * self._vectors[:, None, depth]
+        parents, digits = self._children(sums, steps, depth)
+        children, span = codes[parents] * k + digits, k ** (self._size - 1 - depth)
+        inside = np.flatnonzero((children >= start // span) & (children * span < stop))
+        size = max(1, min(_BLOCK // k, 8 * _BLOCK // len(sums)))
+        for low in range(0, len(inside), size):
+            block = inside[low : low + size]
+            grown = sums.take(parents[block], axis=1) + steps.take(digits[block], axis=1)
+            yield from self._descend(children[block], grown, depth + 1, start, stop)
+
+    def _children(self, sums: Complexes, steps: Complexes, depth: int) -> tuple[Ints, Ints]:
+        """The pairs (prefix, next exponent) whose sums can still reach every annulus."""
+        tests = self._tests[depth]
+        done = max(1, _BLOCK // (4 * self._phase * sums.shape[1]))
+        f = tests[:done]
+        parents, digits = np.nonzero(self._within(sums[f][:, :, None] + steps[f][:, None], f, depth))
+        while done < len(tests) and len(parents):
+            f = tests[done : done + max(1, _BLOCK // (4 * len(parents)))]
+            done += len(f)
+            values = sums[f].take(parents, axis=1) + steps[f].take(digits, axis=1)
+            keep = np.flatnonzero(self._within(values, f, depth))
+            parents, digits = parents[keep], digits[keep]
+        return parents, digits
+
+    def _within(self, values: Complexes, f: Ints, depth: int) -> Bools:
+        squares = values.real**2 + values.imag**2
+        squares = squares[..., 0] if squares.shape[-1] == 1 else squares.sum(axis=-1)
+        shape = (len(f),) + (1,) * (squares.ndim - 1)
+        inner, outer = self._inner[f, depth].reshape(shape), self._outer[f, depth].reshape(shape)
+        return np.asarray(((squares >= inner) & (squares <= outer)).all(axis=0))

@@ -1,0 +1,129 @@
+"""The entries of a census."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from farm.errors import InputError
+from farm.matrices.matrix import Matrix
+from farm.matrices.monomial import Monomial
+from farm.matrices.symmetry import KINDS, special_members
+from farm.sweep.reducer import Find, stored_class
+from farm.sweep.store import Store
+
+COLUMNS = (
+    *("id", "n", "w", "k", "classical_classes", "aut_order", "flag_orbits", "row_order", "row_rank"),
+    *("row_group_id", "row_group_name", *KINDS, "one_sided", "shards", "groups", "labelled", "key"),
+)
+SUM_COLUMNS = ("n", "w", "k", "copies", "block_id", "block_aut_order", "block_flag_orbits", "groups")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A shard that found a class. `character` and `psi` number those that `cgw algebra` shows; ψ = 0 is
+    the one-sided search. The coefficients were `phase`-th roots of unity."""
+
+    shard: str
+    group: str
+    character: int
+    psi: int
+    k: int
+    phase: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CensusClass:
+    """An extended class of indecomposable CGW(n, w; k), with k its least phase.
+
+    `keys` has one digest for each of its classical classes; the first is that of `matrix`. The `row_`
+    fields describe the permutation group that Aut induces on the rows of `matrix`.
+
+    A class that is not `labelled` is a find whose labelling failed or has not run. It may equal another
+    class of the census, and its invariants are None.
+    """
+
+    id: str
+    n: int
+    w: int
+    k: int
+    keys: tuple[str, ...] = field(default=(), repr=False)
+    aut_order: int | None = None
+    flag_orbits: int | None = None
+    row_order: int | None = None
+    row_rank: int | None = None
+    row_group_id: str | None = None
+    row_group_name: str | None = None
+    _store: Store = field(repr=False)
+    _record: str | None = field(repr=False)
+    _finds: tuple[Find, ...] = field(repr=False)
+
+    @property
+    def labelled(self) -> bool:
+        return self._record is not None
+
+    @property
+    def classical_classes(self) -> int | None:
+        return len(self.keys) or None
+
+    @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """Every shard that found the class, in the order of the job."""
+        shards = dict.fromkeys(find.shard for find in self._finds)
+        return tuple(Source(s.id, s.group, s.character, s.psi, s.k, s.phase) for s in shards)
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(source.group for source in self.sources))
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether a one-sided shard found the class."""
+        return any(source.psi == 0 for source in self.sources)
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        """Which of "symmetric", "skew" and "hermitian" the search met. Absence proves nothing."""
+        return tuple(kind for kind in KINDS if any(kind in find.facts["members"] for find in self._finds))
+
+    @property
+    def matrix(self) -> Matrix:
+        """The canonical representative, read from the store."""
+        return (
+            stored_class(self._store, self._record)[0] if self._record else self._finds[0].matrix(self._store)
+        )
+
+    @property
+    def generators(self) -> tuple[tuple[Monomial, Monomial], ...]:
+        """Pairs (P, Q) that generate the automorphism group of `matrix`; none if it is not labelled."""
+        return stored_class(self._store, self._record)[1] if self._record else ()
+
+    def member(self, kind: str) -> Matrix:
+        """A matrix of the class that is of a kind in `members`."""
+        for find in self._finds:
+            if kind in find.facts["members"]:
+                return special_members(find.shard.block(self._store, find.facts["coefficients"])[0])[kind]
+        raise InputError(f"no {kind} member of {self.id} was found")
+
+    def row(self) -> dict[str, str | int | bool | None]:
+        """The class as a row of the census table."""
+        derived: dict[str, str | int | bool | None] = {kind: kind in self.members for kind in KINDS}
+        derived |= {"shards": len(self.sources), "groups": " ".join(self.groups)}
+        derived["key"] = self.keys[0] if self.keys else None
+        return {name: derived[name] if name in derived else getattr(self, name) for name in COLUMNS}
+
+
+@dataclass(frozen=True, eq=False)
+class DirectSum:
+    """A decomposable find: `copies` summands, all in the class `block`."""
+
+    block: CensusClass
+    copies: int
+
+    @property
+    def n(self) -> int:
+        return self.copies * self.block.n
+
+    def row(self) -> dict[str, str | int | bool | None]:
+        block = self.block.row()
+        kept = {name: block[name] for name in ("w", "k")}
+        about_block = {f"block_{name}": block[name] for name in ("id", "aut_order", "flag_orbits")}
+        return {"n": self.n} | kept | {"copies": self.copies} | about_block | {"groups": block["groups"]}

@@ -1,0 +1,117 @@
+"""Running a job: job → actions → characters → shards → classes."""
+
+import os
+from pathlib import Path
+
+from farm.errors import InputError
+from farm.matrices.graph import engines
+from farm.sweep.census import Census, census_of
+from farm.sweep.driver import Driver
+from farm.sweep.events import Listener, ignore
+from farm.sweep.job import DEFAULT_JOB, Job, actions_of, load_job
+from farm.sweep.ledger import STAGES, Ledger
+from farm.sweep.profile import load_profile
+from farm.sweep.shard import check_limits
+from farm.sweep.store import Location, Store
+from farm.sweep.submission import Submission, load_submission
+from farm.sweep.task import Task
+from farm.sweep.workers import Workers
+
+JobSource = Job | str | os.PathLike[str]
+
+
+def run(
+    job: JobSource = DEFAULT_JOB,
+    store: Location | None = None,
+    *,
+    workers: Workers | None = None,
+    listener: Listener = ignore,
+) -> Census:
+    """Make `job` the store's job, and compute whatever the store lacks for it.
+
+    The store defaults to "<job name>.zarr". A failed task does not raise: see `Census.complete`.
+    """
+    return _finish(open_ledger(job, store), workers or Workers(), listener)
+
+
+def resume(store: Location, *, workers: Workers | None = None, listener: Listener = ignore) -> Census:
+    """Compute what is missing, failed or damaged in the store's job."""
+    opened = Store(store)
+    return _finish(Ledger(opened, load_submission(opened).for_this_build()), workers or Workers(), listener)
+
+
+def run_part(
+    job: JobSource,
+    store: Location | None,
+    part: int,
+    parts: int,
+    *,
+    workers: Workers | None = None,
+    listener: Listener = ignore,
+) -> bool:
+    """Search share number `part`, from 1 to `parts`, of the job's shards, and say whether all of it is
+    done. Parts may run at the same time on one store; `resume` then reduces."""
+    check_part(part, parts)
+    ledger = open_ledger(job, store)
+    with _driver(ledger, workers or Workers(), listener) as driver:
+        # Every part needs every plan. Starting at different places, parts find most already written.
+        ledger.survey("characters")
+        plans = ledger.tasks["characters"]
+        offset = len(plans) * (part - 1) // parts
+        driver.complete("characters", plans[offset:] + plans[:offset])
+        ledger.survey("shards")
+        shards = share(ledger.tasks["shards"], part, parts)
+        driver.complete("shards", _ordered("shards", shards))
+    return not ledger.missing(plans + shards)
+
+
+def check_part(part: int, parts: int) -> None:
+    if not 1 <= part <= parts:
+        raise InputError(f"--part {part}/{parts}: the part must be from 1 to the number of parts")
+
+
+def share(tasks: list[Task], part: int, parts: int) -> list[Task]:
+    """Chosen by id, so that parts agree even if one of them lacks a plan."""
+    return [task for task in tasks if int(task.name[-8:], 16) % parts == part - 1]
+
+
+def default_store(job: Job) -> str:
+    return f"{Path(job.name).name or 'census'}.zarr"
+
+
+def open_ledger(source: JobSource, location: Location | None) -> Ledger:
+    """Check the job and the store. Nothing is written yet."""
+    job = source if isinstance(source, Job) else load_job(source)
+    actions = actions_of(job)
+    for action in actions:
+        check_limits(job, action)
+    store = Store(default_store(job) if location is None else location, may_be_new=True)
+    return Ledger(store, Submission(job, actions, engines()))
+
+
+def _driver(ledger: Ledger, workers: Workers, listener: Listener) -> Driver:
+    if workers.cluster is not None:
+        load_profile(workers.cluster)  # a bad profile must not change the store's job
+    ledger.submission.save(ledger.store)
+    return Driver(ledger, workers, listener)
+
+
+def _ordered(stage: str, tasks: list[Task]) -> list[Task]:
+    """The search goes cheapest first, so that a run cut short covers the most. The other stages go
+    dearest first, so that no worker is left alone with a long task."""
+    return sorted(tasks, key=lambda task: task.cost if stage == "shards" else -task.cost)
+
+
+def _finish(ledger: Ledger, workers: Workers, listener: Listener) -> Census:
+    with _driver(ledger, workers, listener) as driver:
+        for stage in STAGES:
+            ledger.survey(stage)
+            driver.complete(stage, _ordered(stage, ledger.tasks[stage]))
+    result = census_of(ledger)
+    if (name := ledger.submission.census_name) not in result.status.repairs:
+        return result
+    # For readers with plain Zarr. We never read it back: a census comes from checked records.
+    table = [entry.row() | {"record": entry._record} for entry in result.classes]
+    sums = [entry.row() | {"record": entry.block._record} for entry in result.direct_sums]
+    ledger.store.write(name, {"complete": not result.gaps, "classes": table, "direct_sums": sums})
+    return census_of(ledger)

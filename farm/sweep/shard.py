@@ -1,0 +1,140 @@
+"""A shard: one range of the candidates for an action, a pair of characters and a k."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from farm.arrays import Ints, digest
+from farm.errors import InputError
+from farm.groups.action import Action
+from farm.matrices.canonical import key_of, normal_copy
+from farm.matrices.dephase import dephase
+from farm.matrices.matrix import MAX_PHASE, Matrix
+from farm.matrices.symmetry import special_members
+from farm.search.enumerate import search
+from farm.search.space import MAX_CANDIDATES, candidate_count, search_phase, weights_of
+from farm.search.supports import Problem
+from farm.sweep.job import Job
+from farm.sweep.plan import plan_name, stored_algebra
+from farm.sweep.records import Facts
+from farm.sweep.store import Store
+
+MAX_RANGES = 100_000
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Candidates `start` up to `stop`, of `candidates` in all, with coefficients in {0} ∪ ⟨ζ_phase⟩.
+    `keys` are those of the action, the character and ψ; the numbers locate them in the record `plan`."""
+
+    group: str
+    plan: str
+    character: int
+    psi: int
+    keys: tuple[str, str, str]
+    k: int
+    phase: int
+    weights: tuple[int, ...] | None
+    candidates: int
+    start: int
+    stop: int
+
+    def description(self) -> Facts:
+        """All that the result depends on. Names, budgets and the rest of the job are left out."""
+        keys = dict(zip(("action", "character", "psi"), self.keys, strict=True))
+        return keys | {
+            "k": self.k,
+            "phase": self.phase,
+            "weights": self.weights,
+            "range": [self.start, self.stop],
+        }
+
+    @cached_property
+    def id(self) -> str:
+        return digest(self.description())
+
+    @property
+    def title(self) -> str:
+        psi = f", psi {self.psi}" if self.psi else ""
+        part = f", candidates {self.start}-{self.stop}" if self.stop - self.start < self.candidates else ""
+        return f"group {self.group}, character {self.character}{psi}, k={self.k}{part}"
+
+    def ranges(self, size: int) -> list["Shard"]:
+        starts = range(0, self.candidates, size)
+        if len(starts) > MAX_RANGES:
+            raise InputError(f"{self.title}: range_size {size} makes over {MAX_RANGES} ranges, the limit")
+        return [replace(self, start=start, stop=min(start + size, self.candidates)) for start in starts]
+
+    def block(self, store: Store, coefficients: Ints | list[int]) -> tuple[Matrix, int]:
+        """A hit's first direct summand, dephased, and the number of summands. The group permutes the
+        summands, so they are all equivalent."""
+        algebra = stored_algebra(store, self.plan, self.character, self.psi)
+        whole = dephase(algebra.matrix(np.array(coefficients, dtype=np.int32), self.phase))
+        return whole.matrix if whole.block_count == 1 else dephase(whole.block(0)).matrix, whole.block_count
+
+
+def whole_shards(job: Job, action: Action, planned: Facts) -> Iterator[Shard]:
+    """The shards of a planned action, before any is split into ranges."""
+    name = plan_name(action, job.two_sided)
+    for algebra in planned["algebras"]:
+        i, j, orientable = algebra["character"], algebra["psi"], algebra["orientable"]
+        character, psi = planned["characters"][i], planned["psis"][j]
+        keys = (action.key, character["key"], psi["key"])
+        weights = None
+        if job.weight:
+            possible = weights_of([planned["subdegrees"][orbital] for orbital in orientable])
+            if not (wanted := possible.intersection(job.weight)):
+                continue
+            weights = None if wanted == possible else tuple(sorted(wanted))
+        for k in job.phases:
+            phase = search_phase(k, math.lcm(character["order"], psi["order"]), action.abelian_exponent)
+            count = candidate_count(len(orientable), phase)
+            yield Shard(action.id, name, i, j, keys, k, phase, weights, count, 0, count)
+
+
+def reason_to_skip(job: Job, title: str, phase: int, candidates: int) -> str | None:
+    """Why the job leaves a shard out. One that it does not, and that is past a limit, is an error."""
+    if job.max_phase is not None and phase > job.max_phase:
+        return f"phase {phase} is over max_phase"
+    if job.budget is not None and candidates > job.budget:
+        return f"{candidates} candidates are over the budget"
+    if phase > MAX_PHASE:
+        raise InputError(
+            f"{title}: phase {phase} is past the limit of {MAX_PHASE}; --max-phase skips such shards"
+        )
+    if candidates > MAX_CANDIDATES:
+        raise InputError(
+            f"{title}: the search space of {candidates:.1e} candidates is past the limit of "
+            f"{MAX_CANDIDATES:.0e}; lower --phases, or skip such shards with --budget"
+        )
+    return None
+
+
+def check_limits(job: Job, action: Action) -> None:
+    """Refuse a hopeless group before any planning: every orbital of its trivial character is orientable."""
+    for k in job.phases:
+        phase = search_phase(k, 1, action.abelian_exponent)
+        reason_to_skip(job, f"group {action.id}, k={k}", phase, candidate_count(action.rank, phase))
+
+
+def run_shard(store: Store, shard: Shard) -> tuple[Facts, Ints]:
+    """The record of a shard: its hits, and one find for each set of hits that are plainly equivalent."""
+    algebra = stored_algebra(store, shard.plan, shard.character, shard.psi)
+    hits = search(Problem(algebra, shard.phase), shard.start, shard.stop, shard.weights)
+    finds: dict[tuple[str, int], Facts] = {}
+    for coefficients in hits:
+        block, copies = shard.block(store, coefficients)
+        if (key := (key_of(normal_copy(block)), copies)) not in finds:
+            finds[key] = {
+                "fingerprint": key[0],
+                "n": block.order,
+                "w": block.weight,
+                "k": block.phase,
+                "copies": copies,
+                "members": list(special_members(block)),
+                "coefficients": coefficients.tolist(),
+            }
+    return {"shard": shard.description(), "hits": len(hits), "finds": list(finds.values())}, hits
