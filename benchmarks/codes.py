@@ -1,22 +1,11 @@
 """Time the quantum codes of matrix files: python benchmarks/codes.py [--budget N] FILE..."""
 
 import argparse
-import json
 import time
 from pathlib import Path
 
-import numpy as np
-
 from farm.codes.quantum import DEFAULT_BUDGET, admissible_fields, quantum_codes
-from farm.matrices.matrix import Matrix
-
-
-def read(path: Path) -> Matrix:
-    if path.suffix == ".npz":
-        with np.load(path) as arrays:
-            return Matrix(int(arrays["phase"]), arrays["exponents"])
-    data = json.loads(path.read_text())
-    return Matrix.from_rows(data["phase"], data["exponents"])
+from farm.matrices.formats.reader import read_matrices
 
 
 def main() -> None:
@@ -26,7 +15,7 @@ def main() -> None:
     arguments = parser.parse_args()
     total = exact = 0
     for path in arguments.files:
-        matrix = read(path)
+        matrix = read_matrices(path)[0].matrix
         for q in admissible_fields(matrix):
             start = time.process_time()
             codes = quantum_codes(matrix, q, arguments.budget)

@@ -21,7 +21,7 @@ __all__ = [
 ]
 
 # One unit is about one operation in a finite field.
-DEFAULT_BUDGET = 10**10
+DEFAULT_BUDGET = 10**11
 MAX_BUDGET = 10**18
 
 
