@@ -23,7 +23,7 @@ from farm.text import display_name, plain, read_text
 
 MAX_BYTES = 16 << 20
 
-_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"')
+_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _GROUP = re.compile(
     r"""\b(?: (?:Group|GroupWithGenerators|GroupByGenerators|PermutationGroup)\s*+\(
     | (?:PermutationGroup\s*+<|sub\s*+<\s*+Sym\()\s*+(?P<degree>[0-9]++)\s*+\)?\s*+\| )""",
@@ -71,7 +71,7 @@ def _from_json(values: list[Any]) -> Ints:
 
 def _from_code(text: str) -> Ints:
     lines = Lines(text)
-    text = _STRING.sub(lambda match: '"'.ljust(len(match[0]) - 1) + '"', join_continuations(text))
+    text = _STRING.sub(lambda match: '"'.ljust(len(match[0])), join_continuations(text))
     calls = _GROUP.finditer(text)
     if not (call := next(calls, None)):
         return _from_bare(text, lines)

@@ -75,8 +75,8 @@ def as_array(written: Sequence[Written], degree: int | None = None, may_start_at
         if isinstance(w, Cycles):
             for place, cycle in w.cycles:
                 _check_points(cycle, seen, range(1, n + 1), f"{place}: generator {number}")
-                points = np.array(cycle, dtype=np.int32) - 1
-                row[points] = np.roll(points, -1)
+                for point, image in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+                    row[point - 1] = image - 1
         else:
             # GAP's PermList leaves out the fixed points at the end.
             if degree is not None and len(w.images) != n:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from farm.matrices.formats.source import MAX_LINES, Lines
-from farm.matrices.formats.table import MAX_DEPTH
+from farm.matrices.formats.table import MAX_DEPTH, MAX_MATRICES
 
 _BRACKET = re.compile(r"[\[\]]")
 _NAME_END = re.compile(r"[\w)]")
@@ -43,10 +43,12 @@ def outer_lists(text: str, lines: Lines) -> list[Bracket]:
         else:
             bracket, attached = stack.pop()
             bracket.end = at + 1
-            if attached and not bracket.children:
+            if attached and not bracket.children and text.count(",", bracket.start, at) < 2:
                 index_end = bracket.end
             else:
                 stack[-1][0].children.append(bracket)
+                if len(stack[-1][0].children) > MAX_MATRICES and len(stack) > 1:
+                    raise lines.error(at, f"this list has more than the limit of {MAX_MATRICES} members")
     if len(stack) > 1:
         raise lines.error(stack[-1][0].start, "this [ is never closed")
     return stack[0][0].children

@@ -10,7 +10,8 @@ import numpy as np
 from farm.matrices.formats.source import Lines, quote
 from farm.matrices.formats.table import Stated, Table, check_count
 
-_LINE = re.compile(r"""^[ \t"]*+BH1(.*)""", re.MULTILINE)
+_LINE = re.compile(r"""^[ \t",;]*+BH1(.*)""", re.MULTILINE)
+_DIGITS = re.compile("[0-9]{12}")
 
 
 def butson_tables(text: str, lines: Lines) -> tuple[list[tuple[int, Table]], str]:
@@ -22,12 +23,15 @@ def butson_tables(text: str, lines: Lines) -> tuple[list[tuple[int, Table]], str
     pieces, end = [], 0
     for match, body in bodies:
         # Among records, a short line is a record that was cut off, unless it reads as a heading.
-        if _is_record(body) or not re.search("[ .(-]", body):
+        if _is_record(body) or re.search("[0-9]{6}", body) or not re.search("[ .(-]", body):
             check_count(lines.place(match.start()), len(tables) + 1)
             tables.append((match.start(), _table(body, match.start(), lines)))
             pieces += [text[end : match.start()], "=".ljust(len(match[0]))]
             end = match.end()
-    return tables, "".join([*pieces, text[end:]])
+    rest = "".join([*pieces, text[end:]])
+    if stray := _DIGITS.search(rest):
+        raise lines.error(stray.start(), "this looks like a BH1 line that has lost its start")
+    return tables, rest
 
 
 def _is_record(body: str) -> bool:

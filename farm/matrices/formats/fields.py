@@ -7,7 +7,6 @@ from farm.matrices.matrix import MAX_ORDER
 
 # Enough to see that a row, even with a label, is too long.
 _MOST = MAX_ORDER + 2
-_LETTER = re.compile(r"[^\W\d]")
 _INNER_COMMA = re.compile(r"\([^(),]*+,")
 _OUTER_COMMA = re.compile(r",(?![^()]{0,200}+\))")
 _BINARY = re.compile(r"(?<=[\w.)]) ([+-]) +(?=[\w.($])")
@@ -57,7 +56,7 @@ def _at_spaces(text: str) -> list[str]:
     text = text.replace("|", " ").replace("&", " ")
     if _SIGN_GROUPS.fullmatch(text) and any(pair in text for pair in ("++", "+-", "-+", "--")):
         return [text.replace(" ", "")]
-    if _LETTER.search(text):
+    if text.lower() != text.upper() or "$" in text:
         # Sage and MATLAB put spaces round the sign inside an entry, and NumPy pads before it.
         text = _BINARY.sub(r"\1", text)
         if "j" in text and "." in text:

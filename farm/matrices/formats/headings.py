@@ -76,7 +76,7 @@ def _classify(line: Line) -> Line:
 
 
 def resolve(found: list[Line], alone: bool) -> list[Line]:
-    """Make each doubtful line a row or a heading, and return the headings that are numbers alone."""
+    """Make each doubtful line a row or a heading, and return the headings that have numbers but no words."""
     skipped = []
     for i, line in enumerate(found[:-1]):
         if _gives_size(line, found[i + 1]):
@@ -107,7 +107,7 @@ def resolve(found: list[Line], alone: bool) -> list[Line]:
             only.compact, only.width = False, 1
         return skipped
     return skipped + [
-        line for line in doubtful if looks_like_entry(line.text) and len(line.text.strip("-*.")) > 0
+        line for line in doubtful if not (_RULE.fullmatch(line.text) or _WORD.search(line.text))
     ]
 
 
@@ -123,6 +123,6 @@ def _is_block(run: list[Line]) -> bool:
     """Several lines that each look partly like a row are a damaged matrix, which must not be passed over."""
     if any(line.blanks_before for line in run[1:]):
         return False
-    return sum(not _RULE.fullmatch(line.text) for line in run) > 2 or all(
-        1 < x.width == len(run) for x in run
-    )
+    partial = [line for line in run if not _RULE.fullmatch(line.text)]
+    digits = sum(line.compact and line.width > 2 for line in partial)
+    return len(partial) > 2 or digits > 1 or all(1 < line.width == len(run) for line in run)

@@ -20,6 +20,9 @@ _OPERATOR_BEFORE = re.compile(r"(?:[*/^+@]|[=(\[,] *-) *(?:[\w.]+\()?\Z")
 _OPERATOR_AFTER = re.compile(r"\)? *(?:[*/^+@']|- *[\w(\[]|\.(?:T|H|transpose|conj\w*)\b)")
 _SEPARATOR = re.compile(r"(?:[\s,\\()]|[Vv]ector)*+")
 _STRINGS = re.compile(r"""\s*+["']""")
+# Sage prints the rows of a matrix as tuples.
+_TUPLE = re.compile(r"\(((?:[^()]++|\([^()]*+\))*+)\)")
+_TUPLES = re.compile(rf"(?=\s*+\([^()]*,)(?:\s*+{_TUPLE.pattern}\s*+,?)++\s*+")
 _SIZE = re.compile(r"\s*([0-9]{1,9})\s*")
 
 
@@ -93,6 +96,9 @@ class Lists:
         place = self._lines.place(bracket.start)
         if _STRINGS.match(content) and (rows := self._strings(content)):
             return build_table([f"{place}, row {i + 1}" for i in range(len(rows))], map(split_string, rows))
+        if _TUPLES.fullmatch(content):
+            rows = _TUPLE.findall(content)
+            return build_table([f"{place}, row {i + 1}" for i in range(len(rows))], map(split_list, rows))
         pieces = [match for match in re.finditer(r"[^;\n]+", content) if match[0].strip()]
         unwrapped = len(pieces) > 1 and not pieces[0][0].rstrip().endswith(",")
         if ";" in content and not unwrapped:

@@ -143,8 +143,9 @@ def _integers(table: Table) -> list[int | None] | None:
 def _free_name(table: Table) -> str:
     found = ""
     for i, symbol in enumerate(table.symbols):
-        for name in sorted(free_names(symbol) - table.stated.names.keys() - {found}):
-            if name not in ROOT_NAMES and not _VARIABLE.fullmatch(name):
+        names = free_names(symbol) - table.stated.names.keys()
+        for name in names - {found}:
+            if len(names) > 1 or (name not in ROOT_NAMES and not _VARIABLE.fullmatch(name)):
                 raise table.error(i, "is not a number or a root of unity")
             if found:
                 raise table.error(

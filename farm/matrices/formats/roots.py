@@ -57,10 +57,13 @@ def _fit(values: Complexes, tolerance: float, largest: int, phase: int) -> tuple
         if not off.any():
             return phase, np.where(zero, ZERO, exponents.astype(np.int64) % phase)
         index = int(off.argmax())
-        orders = np.arange(2 * phase, largest + 1, phase)
-        nearest = np.exp(2j * np.pi * np.rint(turns[index] * orders) / orders)
-        fitting = orders[abs(values[index] - nearest) <= tolerance]
-        if not fitting.size:
+        # Small phases are the usual ones, and much quicker to try.
+        for bound in (min(12 * phase, largest), largest):
+            orders = np.arange(2 * phase, bound + 1, phase)
+            nearest = np.exp(2j * np.pi * np.rint(turns[index] * orders) / orders)
+            if (fitting := orders[abs(values[index] - nearest) <= tolerance]).size:
+                break
+        else:
             raise NotRootError(
                 index, f"is not a root of unity in a matrix of phase at most {largest}{within}"
             )

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from farm.errors import InputError
+from farm.matrices.formats.expressions import looks_like_entry
 from farm.matrices.formats.headings import Kind, Line, resolve, scan
 from farm.matrices.formats.source import Lines, quote
 from farm.matrices.formats.table import Table, build_table, check_count, check_order
+from farm.matrices.matrix import MAX_ORDER
 
 
 def row_tables(text: str, lines: Lines, alone: bool) -> Iterator[tuple[int, Table]]:
     """Each table with its offset. `alone` means that the file has no tables in other forms."""
-    found = list(scan(text))
+    found = list(_within_limit(scan(text), lines))
     skipped = resolve(found, alone)
     start = count = 0
     while start < len(found):
@@ -27,6 +29,18 @@ def row_tables(text: str, lines: Lines, alone: bool) -> Iterator[tuple[int, Tabl
             table = replace(table, remarks=(*table.remarks, remark))
         yield found[start].offset, table
         start = end
+
+
+def _within_limit(found: Iterator[Line], lines: Lines) -> Iterator[Line]:
+    """Stop at an oversized matrix before the rest of it is scanned. A row and a column may be labels."""
+    height = 0
+    for line in found:
+        is_row = line.kind is Kind.ROW or (line.kind is Kind.DOUBTFUL and line.compact)
+        height = is_row * (1 if line.blanks_before else height + 1)
+        size = max(height, line.width if line.kind is Kind.ROW else 0) - 1
+        if size > MAX_ORDER:
+            check_order(lines.place(line.offset), size)
+        yield line
 
 
 def _end(found: list[Line], start: int) -> int:
@@ -55,24 +69,24 @@ def _table(found: list[Line], start: int, end: int, lines: Lines) -> Table:
             [lines.place(x.offset) for x in block], (x.cells()[margin + left :] for x in block)
         )
     except InputError as error:
-        width = block[-1].width - margin
-        if "not square" in str(error) and len(block) > width and len(block) % width == 0:
-            raise InputError(
-                f"{error}; if these are several matrices, put blank lines between them"
-            ) from None
-        if (
-            "not square" in str(error)
-            and len(block) < width
-            and end < len(found)
-            and not found[end].blanks_before
-        ):
-            after = found[end]
-            raise InputError(
-                f"{error}; {lines.place(after.offset)}, {quote(after.text)}, is not one of its rows"
-            ) from None
-        raise
+        raise InputError(f"{error}{_advice(found, start, end, lines)}") from None
     labels = " and ".join(["row"] * top + ["column"] * left)
     return replace(table, remarks=(f"the first {labels} is taken as labels",)) if labels else table
+
+
+def _advice(found: list[Line], start: int, end: int, lines: Lines) -> str:
+    """The likely reason why rows of equal length are too many or too few."""
+    height, width = end - start, found[start].width
+    if any(line.width != width for line in found[start:end]):
+        return ""
+    if height > width:
+        return "; if these are several matrices, put blank lines between them" * (height % width == 0)
+    below = found[end : end + 1] if end < len(found) and not found[end].blanks_before else []
+    above = found[start - 1 : start] if start and not found[start].blanks_before else []
+    for line in below + above:
+        if abs(line.width - width) <= 1 and any(map(looks_like_entry, line.cells())):
+            return f"; {lines.place(line.offset)}, {quote(line.text)}, is not read as a row"
+    return ""
 
 
 def _margin(line: Line) -> int:

@@ -9,13 +9,15 @@ from farm.text import plain
 MAX_LINES = 2_000_000
 
 # Every branch matches whatever follows its opening, so the scan never backtracks. `#` after a dot or a
-# parenthesis is Magma's length operator.
+# parenthesis is Magma's length operator, and #N/A is a spreadsheet's cell.
 _STRING_OR_COMMENT = re.compile(
     r"""(?=["/#%(])(?: "(?:[^"\\\n]|\\.)*+"? | /\*(?s:.*?)(?:\*/|\Z) | \(\*\s(?s:.*?)(?:\*\)|\Z)
-    | //.* | (?<![.(])\#.* | %.* )""",
+    | //.* | (?<![.(])\#(?!N/A|(?:DIV/0|VALUE|REF|NUM|NAME)[!?]).* | %.* )""",
     re.VERBOSE,
 )
-_PROMPT = re.compile(r"\n(?:gap>|sage:|>>>|\.{4}:|>(?! *;)) ")
+# What comes along when text is copied from a terminal or a Markdown page.
+_COLOUR = re.compile(r"\x1b\[[0-9;]*+[A-Za-z]")
+_PROMPT = re.compile(r"\n(?:(?:gap>|sage:|>>>|\.{4}:|>(?! *;)) |```.*)")
 _CONTINUATION = re.compile(r"\\(?<!\\\\)\n\w*+(?:\\\n\w*+)*+")
 _BRACKET = re.compile(r"[\[\]{}()<>]")
 
@@ -30,7 +32,7 @@ def strip_comments(text: str) -> str:
     """Remove the comments and prompts of GAP, Magma, Maple, MATLAB and Python. Lines keep their numbers."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"the file has more than the limit of {MAX_LINES} lines")
-    text = _PROMPT.sub("\n", "\n" + plain(text))[1:]
+    text = _PROMPT.sub("\n", "\n" + _COLOUR.sub("", plain(text)))[1:]
 
     def replacement(match: re.Match[str]) -> str:
         found = match[0]

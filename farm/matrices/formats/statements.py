@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,8 @@ _STATEMENT = re.compile(
     rf"""{_START}(?P<key>(?i:phase|zero))["']?[ \t]*(?::=|=|:)[ \t]*(?P<number>-?[0-9]++)
         (?=[ \t]*(?:[;:,)}}"]|$))
     | <(?P<generator>\w{{1,30}})>\s*:?=\s*CyclotomicField\(\s*(?P<order>[0-9]{{1,5}})\s*[):]
-    | (?:^|(?<=;))[ \t]*+(?P<name>\w{{1,30}}+)[ \t]*:?=(?P<value>[^;:\n\[]{{1,200}}+)(?=[;:]|$)""",
+    | (?:^|(?<=;))[ \t]*+(?P<name>\w{{1,30}}+)[ \t]*:?=(?P<value>[^;:\n\[]{{1,200}}+)(?=[;:]|$)
+    | (?P<padding>[ ]{{100}}[ ]*+)""",
     re.VERBOSE | re.MULTILINE,
 )
 _LABEL = re.compile(r"""(\w+)["']?\s*(?::=|=|:)[\s,;"]*(?:[\w.]+\(\s*)?\Z""")
@@ -35,7 +37,7 @@ class Statements:
         self._offsets: list[int] = []
         self._states = [Stated()]
         phases = []
-        for match in _STATEMENT.finditer(text) if "=" in text or ":" in text else ():
+        for match in _matches(text):
             state = self._states[-1]
             if key := (match["key"] or "").lower():
                 state = parse_statement(state, key, match["number"], lines.place(match.start()))
@@ -53,6 +55,13 @@ class Statements:
 
     def at(self, offset: int) -> Stated:
         return self._states[bisect_right(self._offsets, offset)]
+
+
+def _matches(text: str) -> Iterator[re.Match[str]]:
+    """The pattern is slow, so it skips rows, and the padding that stands in for a list."""
+    for line in re.finditer(".+", text):
+        if "=" in line[0] or ":" in line[0]:
+            yield from (match for match in _STATEMENT.finditer(text, *line.span()) if not match["padding"])
 
 
 def _with_name(state: Stated, match: re.Match[str]) -> Stated:

@@ -17,7 +17,7 @@ _FROM_BRACES = str.maketrans("{}[]", "[]()")
 _LINE_END = re.compile(r"[ \t,;]*+(?:\n|\Z)")
 # Maple prints the name beside the middle row.
 _LINE_START = re.compile(r"(?:\n|\A)[ \t]*+(\w+ := )?\Z")
-_NUMBERS = re.compile(r"\[(?:\s*+[-+]?[0-9.]++\s*+[,\s]?){4}")
+_NUMBERS = re.compile(r"\[(?:\s*+[-+]?[0-9][0-9.]*+\s*+[,\s]?){2}")
 
 
 def text_tables(text: str) -> list[Table]:
