@@ -1,4 +1,4 @@
-"""Array types, and the digest that content-derived ids are made of."""
+"""Array types, a fast remainder, and the digest that content-derived ids are made of."""
 
 import hashlib
 import json
@@ -11,6 +11,11 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+
+
+def mod(values: Ints, modulus: int) -> Ints:
+    """values % modulus. NumPy vectorises division by a constant, but not the remainder."""
+    return values - values // modulus * modulus
 
 
 def digest(description: object, *arrays: Ints) -> str:

@@ -37,6 +37,11 @@ def display_name(path: str | os.PathLike[str]) -> str:
     return "standard input" if os.fspath(path) == STANDARD_INPUT else os.fspath(path)
 
 
+def printable(text: str) -> str:
+    """Control characters in a file's name must not reach a terminal or a table."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def read_text(path: str | os.PathLike[str], limit: int) -> str:
     """The text of a file of at most `limit` bytes, or of standard input for "-", with "\\n" for newlines."""
     return decode(read_bytes(path, limit), display_name(path))

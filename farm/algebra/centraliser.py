@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from farm.algebra.characters import Character
-from farm.arrays import Bools, Complexes, Ints
+from farm.arrays import Bools, Complexes, Ints, mod
 from farm.groups.orbitals import Orbitals
 from farm.groups.schreier import schreier_tree
 from farm.matrices.matrix import ZERO, Matrix
@@ -32,10 +32,9 @@ class Algebra:
 
     def rows(self, coefficients: Ints, phase: int, rows: Ints | slice) -> Ints:
         """Some rows of `matrix`. Leading axes of `coefficients` carry over."""
-        spread = coefficients[..., self.orbitals.numbers[rows]]
-        return np.where(
-            spread == ZERO, ZERO, (spread + self.exponents[rows] * (phase // self.modulus)) % phase
-        )
+        spread = coefficients.take(self.orbitals.numbers[rows], axis=-1)
+        entries = mod(spread + self.exponents[rows] * (phase // self.modulus), phase)
+        return np.where(spread == ZERO, ZERO, entries)
 
     def basis_matrix(self, orbital: int) -> Matrix:
         return self.matrix(np.where(np.arange(self.orbitals.rank) == orbital, 0, ZERO), self.modulus)
@@ -81,12 +80,10 @@ def algebra_of(orbitals: Orbitals, character: Character, psi: Character) -> Alge
         first, above = first + first[above], above[above]
 
     exponents = np.empty_like(carried)
-    np.put_along_axis(
-        exponents, transversal, (carried + (first % modulus).astype(np.int32)) % modulus, axis=1
-    )
+    np.put_along_axis(exponents, transversal, mod(carried + (first % modulus).astype(np.int32), modulus), axis=1)
     orientable = np.ones(orbitals.rank, dtype=bool)
     for image, on_rows, on_columns in zip(generators, a, b, strict=True):
-        conflicts = (exponents[image][:, image] - exponents + on_rows[:, None] - on_columns) % modulus != 0
+        conflicts = mod(exponents[image][:, image] - exponents + on_rows[:, None] - on_columns, modulus) != 0
         orientable[orbitals.numbers[conflicts]] = False
     return Algebra(orbitals, modulus, exponents, orientable)
 

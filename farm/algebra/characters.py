@@ -49,8 +49,10 @@ def characters(action: Action) -> list[Character]:
         return [trivial(action)]
     gauge = gauge_of(action.generators, schreier_tree(action.generators, 0))
     modulus = action.degree * math.lcm(*action.stabiliser_invariants)
-    found = _listed(action, gauge, solve(action, gauge.free, gauge.equations(modulus), modulus), modulus)
-    if not gauge.has_twists:
+    # Each linear character of H gives one, and two give the same when they differ by a character of G.
+    linear = math.prod(action.stabiliser_invariants) * gauge.index // math.prod(action.abelian_invariants)
+    found = _listed(action, gauge, solve(action, gauge.free, gauge.equations(modulus), modulus, linear), modulus)
+    if gauge.index == 1:
         return found
     forms = found[:1]
     for character in found[1:]:
@@ -69,7 +71,12 @@ def stabiliser_characters(action: Action) -> list[Character]:
     if action.is_giant:
         signs = np.array([is_odd(g) for g in action.generators], dtype=int)
         return _listed(action, gauge, (gauge.sums[gauge.free] @ signs)[None], modulus)
-    return _listed(action, gauge, solve(action, gauge.free, None, modulus), modulus)
+    return _listed(
+        action,
+        gauge,
+        solve(action, gauge.free, None, modulus, math.prod(action.stabiliser_invariants)),
+        modulus,
+    )
 
 
 def trivial(action: Action) -> Character:

@@ -17,9 +17,7 @@ class CyclotomicField:
 
     def element(self, counts: Ints) -> Any:
         """Σ counts[e]·ζ^e."""
-        terms = (
-            self.domain.convert(int(c)) * power for c, power in zip(counts, self._powers, strict=True) if c
-        )
+        terms = (self.domain.convert(int(c)) * power for c, power in zip(counts, self._powers, strict=True) if c)
         return sum(terms, self.domain.zero)
 
     def expression(self, element: Any) -> Any:
@@ -28,9 +26,7 @@ class CyclotomicField:
             return sympy.QQ.to_sympy(element)
         root = sympy.exp(2 * sympy.pi * sympy.I / self.m)
         root = sympy.expand_complex(root) if self.m in (3, 6) else root
-        return sympy.expand(
-            sum(sympy.QQ.to_sympy(c) * root**e for e, c in enumerate(reversed(element.to_list())))
-        )
+        return sympy.expand(sum(sympy.QQ.to_sympy(c) * root**e for e, c in enumerate(reversed(element.to_list()))))
 
 
 @cache

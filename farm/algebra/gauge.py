@@ -8,7 +8,7 @@ words whose exponent sums are a basis of that lattice.
 """
 
 import itertools
-from collections import Counter
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +24,7 @@ class Gauge:
 
     free: Ints
     sums: Ints
-    words: list[Counter[int]]
+    words: list[dict[int, int]]
     basis: list[list[int]]
 
     def equations(self, modulus: int) -> Ints:
@@ -45,8 +45,9 @@ class Gauge:
         return [np.array(v) @ lattice % modulus for v in itertools.product(*boxes)]
 
     @property
-    def has_twists(self) -> bool:
-        return any(abs(row[j]) > 1 for j, row in enumerate(self.basis))
+    def index(self) -> int:
+        """The number of linear characters of G that are trivial on H."""
+        return abs(math.prod(row[j] for j, row in enumerate(self.basis)))
 
 
 def gauge_of(generators: Ints, tree: Tree) -> Gauge:
@@ -60,13 +61,10 @@ def gauge_of(generators: Ints, tree: Tree) -> Gauge:
     free[tree.labels[1:] * n + tree.points[tree.parents[1:]]] = False
 
     basis = [[0] * count for _ in range(count)]
-    words: list[Counter[int]] = [Counter() for _ in range(count)]
-    seen = set()
-    for edge in np.argsort(np.abs(sums).sum(axis=1), kind="stable").tolist():
-        row, word = sums[edge].tolist(), Counter({edge: 1})
-        if tuple(row) in seen:
-            continue
-        seen.add(tuple(row))
+    words: list[dict[int, int]] = [{} for _ in range(count)]
+    distinct = {tuple(row): edge for edge, row in enumerate(sums.tolist())}
+    for key in sorted(distinct, key=lambda row: sum(map(abs, row))):
+        row, word = list(key), {distinct[key]: 1}
         for j in range(count):
             while row[j]:
                 if not basis[j][j] or abs(row[j]) < abs(basis[j][j]):
@@ -74,7 +72,7 @@ def gauge_of(generators: Ints, tree: Tree) -> Gauge:
                     continue
                 factor = row[j] // basis[j][j]
                 row = [x - factor * y for x, y in zip(row, basis[j], strict=True)]
-                word.subtract({e: factor * c for e, c in words[j].items()})
+                word |= {e: word.get(e, 0) - factor * c for e, c in words[j].items()}
         if all(abs(basis[j][j]) == 1 for j in range(count)):
             break
     return Gauge(np.flatnonzero(free), sums, words, basis)

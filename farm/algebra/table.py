@@ -47,9 +47,7 @@ def product_counts(algebra: Algebra) -> Ints:
     columns = orbitals.representatives
     exponents = (algebra.exponents[0][:, None] + algebra.exponents[:, columns]) % algebra.modulus
     counts = np.zeros((r, r, r, algebra.modulus), dtype=np.int64)
-    np.add.at(
-        counts, (orbitals.numbers[0][:, None], orbitals.numbers[:, columns], np.arange(r), exponents), 1
-    )
+    np.add.at(counts, (orbitals.numbers[0][:, None], orbitals.numbers[:, columns], np.arange(r), exponents), 1)
     kept = np.flatnonzero(algebra.orientable)
     return counts[np.ix_(kept, kept, kept)]
 
@@ -78,24 +76,19 @@ def character_table(algebra: Algebra) -> list[TableRow]:
     for g, _ in f.factor_list()[1]:
         inverse = f.diff().rem(g).invert(g)
         *regular, on_points = (
-            (
-                sum((_poly(field, [s]) * part for s, part in zip(line, h, strict=True)), _poly(field, []))
-                * inverse
-            ).rem(g)
+            (sum((_poly(field, [s]) * part for s, part in zip(line, h, strict=True)), _poly(field, [])) * inverse).rem(
+                g
+            )
             for line in traces
         )
         degree = math.isqrt(int(_expression(field, regular[0])))
         values = [_expression(field, value) / degree for value in regular]
-        rows += _rows(
-            degree, int(_expression(field, on_points)) // degree, values, _expression(field, g.monic())
-        )
+        rows += _rows(degree, int(_expression(field, on_points)) // degree, values, _expression(field, g.monic()))
     return sorted(rows, key=lambda row: (row.degree, row.multiplicity))
 
 
 def _matrix(field: CyclotomicField, counts: Ints) -> Any:
-    return DomainMatrix(
-        [[field.element(entry) for entry in row] for row in counts], counts.shape[:2], field.domain
-    )
+    return DomainMatrix([[field.element(entry) for entry in row] for row in counts], counts.shape[:2], field.domain)
 
 
 def _poly(field: CyclotomicField, coefficients: list[Any]) -> Any:
@@ -130,6 +123,4 @@ def _rows(degree: int, multiplicity: int, values: list[Any], g: Any) -> list[Tab
     if len(lower) == 2:
         radical = sympy.sqrt(sympy.expand(lower[0] ** 2 - 4 * lower[1]))
         exact = [(sign * radical - lower[0]) / 2 for sign in (1, -1)]
-    return [
-        TableRow(degree, multiplicity, tuple(sympy.expand(v.subs(THETA, x)) for v in values)) for x in exact
-    ]
+    return [TableRow(degree, multiplicity, tuple(sympy.expand(v.subs(THETA, x)) for v in values)) for x in exact]

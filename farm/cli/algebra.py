@@ -52,9 +52,7 @@ def groups(args: Arguments) -> int:
     actions = farm.list_groups(args.degree, args.rank, args.socles)
     rows = [{name: getattr(action, name) for name in _GROUP_COLUMNS} for action in actions]
     if args.format != "json":
-        rows = [
-            {k: " ".join(map(str, v)) if isinstance(v, tuple) else v for k, v in row.items()} for row in rows
-        ]
+        rows = [{k: " ".join(map(str, v)) if isinstance(v, tuple) else v for k, v in row.items()} for row in rows]
     print_rows(rows, _GROUP_COLUMNS, args.format)
     say(f"{len(rows)} groups" + ("" if args.degree and args.rank else f" in the catalogue: {COVERAGE}"))
     return 0
@@ -79,9 +77,7 @@ def hamming(args: Arguments) -> int:
             for number, entry in enumerate(found, 1):
                 matrix = entry.matrix()
                 Path(args.out).mkdir(parents=True, exist_ok=True)
-                write_matrix(
-                    Path(args.out, f"{entry.n}-{entry.w}-{entry.phase}-{number}.json"), "json", matrix, (), {}
-                )
+                write_matrix(Path(args.out, f"{entry.n}-{entry.w}-{entry.phase}-{number}.json"), "json", matrix, (), {})
     rows = [
         {
             "n": m.n,

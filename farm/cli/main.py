@@ -1,6 +1,7 @@
 """The entry point: parsing, signals and exit statuses."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -65,6 +66,8 @@ def main() -> int:
         # Under nohup, a hang-up stays ignored.
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
+    # Dask makes many short-lived objects for each task, and few cycles.
+    gc.set_threshold(50_000)
     # The order of a direct sum's group can pass Python's default of 4300 digits.
     sys.set_int_max_str_digits(100_000)
     try:

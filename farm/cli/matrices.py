@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import farm
 from farm.cli.options import AddVerb, Arguments, Parser, add_format, add_reading, print_rows, say
 from farm.errors import InputError
-from farm.report.tables import printable
+from farm.text import printable
 
 _COLUMNS = (
     "id",
@@ -34,9 +34,7 @@ def register(add: AddVerb) -> None:
     add_reading(parser)
     _add_equivalence(parser)
     add_format(parser, "table", "csv", "json")
-    parser.add_argument(
-        "--store", metavar="STORE", help="look the classes up here, not in the shipped censuses"
-    )
+    parser.add_argument("--store", metavar="STORE", help="look the classes up here, not in the shipped censuses")
 
     parser = add("equivalent", equivalent, "decide whether two matrices are equivalent, with a witness")
     parser.add_argument("a", metavar="A", help="a file with one matrix, or FILE#N for the N-th of several")
@@ -132,16 +130,13 @@ def equivalent(args: Arguments) -> int:
         return 1
     pair = {"P": witness.p, "Q": witness.q}
     parts = {
-        name: {"permutation": m.permutation.tolist(), "exponents": m.exponents.tolist()}
-        for name, m in pair.items()
+        name: {"permutation": m.permutation.tolist(), "exponents": m.exponents.tolist()} for name, m in pair.items()
     }
     if args.json:
         facts = {"phase": witness.p.phase, "galois": witness.galois, "transposed": witness.transposed}
         print(json.dumps({"equivalent": True} | facts | parts))
         return 0
-    steps = [f"with z replaced by z^{witness.galois}"] * (witness.galois != 1) + [
-        "transposed"
-    ] * witness.transposed
+    steps = [f"with z replaced by z^{witness.galois}"] * (witness.galois != 1) + ["transposed"] * witness.transposed
     image = "A'" if steps else "A"
     print(f"yes: B = P {image} Q*, checked exactly, with z = exp(2 pi i/{witness.p.phase}).")
     if steps:

@@ -42,29 +42,21 @@ def add_reading(parser: Parser) -> None:
 def add_workers(parser: Parser) -> None:
     group = parser.add_argument_group("workers")
     where = group.add_mutually_exclusive_group()
-    where.add_argument(
-        "--workers", type=int, metavar="N", help="local processes (default: one for each usable CPU)"
-    )
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each usable CPU)")
     where.add_argument("--cluster", metavar="FILE", help="submit workers to a batch system, by this profile")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask scheduler")
     group.add_argument("--tls-ca-file", metavar="FILE", help="the authority's certificate, for --scheduler")
     group.add_argument("--tls-cert", metavar="FILE", help="the client's certificate, for --scheduler")
     group.add_argument("--tls-key", metavar="FILE", help="the client's key, for --scheduler")
-    group.add_argument(
-        "--shard-timeout", type=float, metavar="SECONDS", help="for one attempt (default: none)"
-    )
+    group.add_argument("--shard-timeout", type=float, metavar="SECONDS", help="for one attempt (default: none)")
     group.add_argument(
         "--label-timeout",
         type=float,
         metavar="SECONDS",
         help="the same for the reducer (default: --shard-timeout)",
     )
-    group.add_argument(
-        "--shard-memory", metavar="SIZE", help="such as 4GB (default: a core's share of the memory)"
-    )
-    group.add_argument(
-        "--retries", type=int, default=2, metavar="N", help="after a failure (default: %(default)s)"
-    )
+    group.add_argument("--shard-memory", metavar="SIZE", help="such as 4GB (default: a core's share of the memory)")
+    group.add_argument("--retries", type=int, default=2, metavar="N", help="after a failure (default: %(default)s)")
 
 
 def workers_of(args: Arguments) -> "Workers":

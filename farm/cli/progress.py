@@ -6,8 +6,8 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from farm.report.tables import printable
 from farm.sweep.events import Note, Progress
+from farm.text import printable
 
 _LINE_SECONDS = 10
 
@@ -32,9 +32,7 @@ class ProgressDisplay:
 
     def _draw(self, event: Progress) -> None:
         if self._bar is None:
-            layout = (
-                "{desc:<10} {percentage:3.0f}%|{bar}| {n}/{total}{postfix}, {elapsed} gone, ETA {remaining}"
-            )
+            layout = "{desc:<10} {percentage:3.0f}%|{bar}| {n}/{total}{postfix}, {elapsed} gone, ETA {remaining}"
             self._bar = tqdm(desc=event.stage, total=event.total, initial=event.reused, bar_format=layout)
         if event.failed:
             self._bar.set_postfix_str(f"{event.failed} failed", refresh=False)

@@ -42,9 +42,7 @@ def register(add: AddVerb) -> None:
     )
     parser.add_argument("--store", metavar="PATH", help="a folder or URL (default: <job name>.zarr)")
     parser.add_argument("--part", metavar="I/N", help="search only share I of N; `cgw resume` then reduces")
-    parser.add_argument(
-        "--dry-run", action="store_true", help="print the work and any batch script; write nothing"
-    )
+    parser.add_argument("--dry-run", action="store_true", help="print the work and any batch script; write nothing")
     job = parser.add_argument_group("overriding the job")
     job.add_argument("--degree", metavar="RANGE", help="such as 2-80 or 100,117-120")
     job.add_argument("--rank", metavar="RANGE", help="such as 3-5")
@@ -104,9 +102,7 @@ def run(args: Arguments) -> int:
         script = load_profile(args.cluster).script() if args.cluster else ""
         work = farm.estimate(job, store, *part or ())
         print(f"{script}\nJob {job.name}: {job.scope()}.".lstrip())
-        print(
-            f"{work.groups} groups, {work.shards} shards: {work.pending} to run, {work.skipped} more left out."
-        )
+        print(f"{work.groups} groups, {work.shards} shards: {work.pending} to run, {work.skipped} more left out.")
         print(
             f"Estimate: {work.candidates:.2e} candidates, about {work.core_seconds:.0f} core-seconds, and the reducer."
         )
@@ -115,9 +111,8 @@ def run(args: Arguments) -> int:
     with progress() as listener:
         if part is not None:
             done = farm.run_part(job, store, *part, workers=workers, listener=listener)
-            say(
-                f"part {args.part} is {'done' if done else 'INCOMPLETE'}; after the last part: cgw resume {shlex.quote(store)}"
-            )
+            say(f"part {args.part} is {'done' if done else 'INCOMPLETE'}")
+            say(f"after the last part: cgw resume {shlex.quote(store)}")
             return 0 if done else 1
         census = farm.run(job, store, workers=workers, listener=listener)
     print(farm.format_census(census))

@@ -45,9 +45,7 @@ class Branch:
         for orbit in orbits:
             coins = random.randint(2, size=(_GENERATORS, _MIXING, len(self.generators)), dtype=np.int64)
             stabiliser = _stabiliser(self.generators, orbit[:1].copy(), coins)
-            children.append(
-                Branch(np.append(self.order[: self.fixed], rest[start:]), self.fixed + 1, stabiliser)
-            )
+            children.append(Branch(np.append(self.order[: self.fixed], rest[start:]), self.fixed + 1, stabiliser))
             start += len(orbit)
         return children
 

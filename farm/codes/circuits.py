@@ -21,9 +21,7 @@ def circuit_cost(height: int, fixed: int, free: int, size: int) -> int:
 
 
 @kernel
-def search_circuits(
-    field: Tables, record: Record, columns: Elements, order: Indices, fixed: int, size: int
-) -> bool:
+def search_circuits(field: Tables, record: Record, columns: Elements, order: Indices, fixed: int, size: int) -> bool:
     """Search the circuits of `size` columns from `order` that include its first `fixed` ≤ size − 2.
     If one is a word outside C, and no smaller circuit is, such a word is offered. False if cut short.
 

@@ -153,9 +153,7 @@ class _Search:
         for information, done in zip(self.sets, self.levels, strict=True):
             levels = range(done + 1, len(information.positions) + 1)
             costs = itertools.accumulate((information.cost(t, self.upper) + _CALL for t in levels), initial=0)
-            ladders.append(
-                list(enumerate(itertools.takewhile(lambda c: c <= max(self.left, 0), costs), done))
-            )
+            ladders.append(list(enumerate(itertools.takewhile(lambda c: c <= max(self.left, 0), costs), done)))
         plans = (
             (cost + more, [first, second])
             for (first, cost), (second, more) in itertools.product(*ladders)
@@ -178,9 +176,7 @@ class _Search:
         size, height = self.lower, len(self.checks)
         plans: list[tuple[int, list[Branch]]] = []
         for depth in range(max(size - 1, 0)):
-            if depth == len(self.branches) and not (
-                self.symmetric and self._grow(min(rival, plans[-1][0]) // 8)
-            ):
+            if depth == len(self.branches) and not (self.symmetric and self._grow(min(rival, plans[-1][0]) // 8)):
                 break
             live = [branch for branch in self.branches[depth] if len(branch.order) >= size]
             plans.append((sum(_CALL + circuit_cost(height, depth, b.free, size) for b in live), live))
@@ -200,9 +196,7 @@ class _Search:
             if cost > allowance or children > _MAX_BRANCHES or children * self.n > 100 * _MAX_BRANCHES:
                 return False
         self._spend(cost)
-        self.branches.append(
-            [c for b, o in zip(parents, orbits, strict=True) for c in b.split(o, self.random)]
-        )
+        self.branches.append([c for b, o in zip(parents, orbits, strict=True) for c in b.split(o, self.random)])
         return True
 
     def _circuits(self, branches: list[Branch]) -> bool:
@@ -217,9 +211,7 @@ class _Search:
     def _sample(self, allowance: int) -> None:
         """Lee and Brickell's search: the lowest levels of random information sets."""
         model, setup = self.sets[0], self._elimination_cost
-        levels = [
-            t for t in (1, 2, 3) if t <= len(model.positions) and model.cost(t, self.upper) <= 4 * setup
-        ]
+        levels = [t for t in (1, 2, 3) if t <= len(model.positions) and model.cost(t, self.upper) <= 4 * setup]
         cost = setup + sum(model.cost(t, self.upper) + _CALL for t in levels)
         kept = self.left - allowance
         self._spend(kept)

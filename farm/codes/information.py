@@ -52,8 +52,7 @@ class InformationSet:
         words = self._count(level) // scalars
         return min(
             (
-                words // 2
-                + (self._count(length) + self._count(level - length, length) // scalars) * self._step,
+                words // 2 + (self._count(length) + self._count(level - length, length) // scalars) * self._step,
                 length,
             )
             for length in range(level)
@@ -183,10 +182,7 @@ def _enumerate(
             if level + least >= counts[UPPER]:
                 continue
             for i in chunk:
-                if (
-                    level + _ones((planes[0, i] ^ x) | (planes[1, i] ^ y) | (planes[2, i] ^ z))
-                    < counts[UPPER]
-                ):
+                if level + _ones((planes[0, i] ^ x) | (planes[1, i] ^ y) | (planes[2, i] ^ z)) < counts[UPPER]:
                     _offer_difference(field, record, redundancy, places, terms, tails[i])
                     if must_stop(counts):
                         return False

@@ -35,11 +35,7 @@ def variant_codes(matrix: Matrix, q: int, budget: int, group: Automorphisms | No
             continue
         seen.update(key_of(plain.galois(r)) for r in frobenius_powers(k, p))
         # Labelling costs more than an easy code does.
-        if (
-            connected
-            and symmetries[0].needed
-            and any(symmetries[0].equivalent(variant, v, p) for v in searched)
-        ):
+        if connected and symmetries[0].needed and any(symmetries[0].equivalent(variant, v, p) for v in searched):
             continue
         searched.append(variant)
         yield _code(source, whole, symmetries, variant, q, budget)
@@ -67,15 +63,11 @@ def _code(
     number = parts.index(best)
 
     # Undo the dephasing: the summand's code is that of the source with its coordinates scaled.
-    numbers, scales = (
-        (whole.row_blocks, whole.rows) if variant.transposed else (whole.column_blocks, whole.columns)
-    )
+    numbers, scales = (whole.row_blocks, whole.rows) if variant.transposed else (whole.column_blocks, whole.columns)
     subfield = least_field(blocks[number].phase, field.characteristic)
     witness: Ints = np.zeros(n, dtype=np.int64)
     witness[numbers == number] = field.embedding(subfield)[best.witness]
-    witness = field.multiply(
-        witness, field.roots_of_unity(source.phase)[scales * variant.galois % source.phase]
-    )
+    witness = field.multiply(witness, field.roots_of_unity(source.phase)[scales * variant.galois % source.phase])
 
     r, lower = sum(part.dimension for part in parts), min(part.lower for part in counted)
     methods = {"direct sum"} if len(parts) > 1 else set()

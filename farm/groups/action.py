@@ -14,9 +14,7 @@ MAX_RANK = 20
 
 def check_rank(rank: int, label: str) -> None:
     if rank > MAX_RANK:
-        raise InputError(
-            f"{label}: rank {rank} is past the limit of {MAX_RANK}: the search space is too large"
-        )
+        raise InputError(f"{label}: rank {rank} is past the limit of {MAX_RANK}: the search space is too large")
 
 
 @dataclass(frozen=True, eq=False)

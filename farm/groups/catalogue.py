@@ -1,5 +1,6 @@
 """The shipped primitive groups, taken from GAP's PrimGrp library by scripts/build_catalogue.py."""
 
+import io
 import json
 import re
 from collections.abc import Collection, Iterable
@@ -119,17 +120,21 @@ def lookup(label: str) -> Action:
 
 
 @cache
+def _archive() -> Any:
+    """Held in memory, so that no file stays open. Each degree is unpacked when it is asked for."""
+    return np.load(io.BytesIO(PATH.read_bytes()))
+
+
+@cache
 def _index() -> dict[int, list[dict[str, Any]]]:
     by_degree: dict[int, list[dict[str, Any]]] = {}
-    with np.load(PATH) as archive:
-        for entry in json.loads(archive["index"].tobytes()):
-            by_degree.setdefault(entry["degree"], []).append(entry)
+    for entry in json.loads(_archive()["index"].tobytes()):
+        by_degree.setdefault(entry["degree"], []).append(entry)
     return by_degree
 
 
 @lru_cache(maxsize=512)
 def _generators(degree: int) -> Ints:
-    with np.load(PATH) as archive:
-        rows: Ints = archive[str(degree)].astype(np.int32)
+    rows: Ints = _archive()[str(degree)].astype(np.int32)
     rows.flags.writeable = False
     return rows

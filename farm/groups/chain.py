@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from farm.arrays import Ints
+from farm.arrays import Ints, mod
 from farm.errors import InputError
 from farm.groups.schreier import invert_each, multiply, multiply_each, schreier_tree
 
 # Base length times degree. It keeps a chain within a few minutes and a few hundred megabytes.
 MAX_CHAIN_SIZE = 50_000
-_BATCH_ENTRIES = 2_000_000
+_BATCH_ENTRIES = 200_000
 
 
 @dataclass(eq=False)
@@ -37,16 +37,16 @@ class Chain:
 
     def __init__(self, generators: Ints, modulus: int = 1, order: int | None = None) -> None:
         self.modulus = modulus
+        # Phases add up unreduced along a path in a tree, or through the levels.
+        generators = generators.astype(np.int32 if modulus * (generators.shape[1] + 2) < 2**31 else np.int64)
         self._identity = np.arange(generators.shape[1])
         self._levels = [self._level(0, generators)]
         rng = random.Random(0)
-        pool = [generators[i % len(generators)] for i in range(max(5, len(generators)))]
-        element, idle = pool[0], 0
-        while self.order != order and idle < (15 if order is None else 60):
-            for _ in range(3):
-                i, j = rng.sample(range(len(pool)), 2)
-                pool[i] = multiply(pool[i], pool[j], modulus)
-                element = multiply(element, pool[i], modulus)
+        # A walk whose steps are coset representatives times generators soon looks random.
+        top, element, idle = self._levels[0], self._levels[0].transversal[0], 0
+        while self.order != order and idle < (20 if order is None else 60):
+            for rows in (top.transversal, generators) * 2:
+                element = multiply(element, rows[rng.randrange(len(rows))], modulus)
             idle = idle + 1 if self._absorb(element, 0) is None else 0
 
     @property
@@ -81,7 +81,7 @@ class Chain:
                 if moved.any():
                     depth = (self._absorb(batch[moved.argmax()], depth) or 0) + 1
                     break
-                yield residues[:, :, 1:]
+                yield mod(residues, self.modulus)[:, :, 1:]
             depth -= 1
 
     def _level(self, point: int, generators: Ints) -> _Level:
@@ -97,13 +97,13 @@ class Chain:
         step = max(1, _BATCH_ENTRIES // level.generators[0].size)
         for start in range(0, count, step):
             cosets, labels = np.divmod(np.arange(start, min(start + step, count)), len(level.generators))
-            yield multiply_each(level.transversal[cosets], level.generators, labels, self.modulus)
+            yield multiply_each(level.transversal[cosets], level.generators, labels)
 
     def _sift(self, batch: Ints, depth: int) -> Ints:
         for level in self._levels[depth:]:
             # An element that leaves the orbit goes on unchanged, and so never reaches the identity.
             cosets = np.maximum(level.position[batch[:, level.point, 0]], 0)
-            batch = multiply_each(batch, level.inverses, cosets, self.modulus)
+            batch = multiply_each(batch, level.inverses, cosets)
         return batch
 
     def _absorb(self, element: Ints, top: int) -> int | None:

@@ -101,7 +101,7 @@ def _action(group: Any, degree: int, label: str, name: str) -> Action:
 
 def _few_generators(group: Any, degree: int) -> Ints:
     """Each generator costs the character solver n unknowns. The choice is seeded: ids hang on it."""
-    given = np.array([list(map(int, g.ListPerm(degree))) for g in group.GeneratorsOfGroup()]) - 1
+    given: Ints = np.array([list(map(int, g.ListPerm(degree))) for g in group.GeneratorsOfGroup()]) - 1
     rng = random.Random(0)
     pool = list(given)
     for size in range(2, len(given)):

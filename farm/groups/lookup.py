@@ -8,6 +8,7 @@ from farm.groups.action import MAX_DEGREE, Action
 from farm.groups.analysis import action_of
 from farm.groups.generator_files import read_generators
 from farm.ranges import parse_range
+from farm.text import printable
 
 
 def load_group(source: str | os.PathLike[str]) -> Action:
@@ -21,7 +22,7 @@ def load_group(source: str | os.PathLike[str]) -> Action:
         return catalogue.lookup(label)
     if label != "-" and not os.path.exists(label):
         raise InputError(f"unknown group {label!r}: it is neither an id such as 64.69 nor a file")
-    return action_of(read_generators(label), label if label.isprintable() else ascii(label))
+    return action_of(read_generators(label), printable(label))
 
 
 def list_groups(degree: object = None, rank: object = None, socles: bool = False) -> list[Action]:

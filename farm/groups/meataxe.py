@@ -53,9 +53,7 @@ def _images(text: str, at: int, degree: int, lines: Lines) -> tuple[Images, int]
     start = at
     while len(points) < degree:
         if not (word := _WORD.match(text, at)):
-            raise lines.error(
-                at, f"the file ends after {len(points)} of the {degree} images of a permutation"
-            )
+            raise lines.error(at, f"the file ends after {len(points)} of the {degree} images of a permutation")
         start = start if points else word.start(1)
         points += parse_points([word[1]], lines.place(word.start(1)))
         at = word.end()

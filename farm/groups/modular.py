@@ -5,7 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from farm.arrays import Ints
+from farm.arrays import Ints, mod
+
+# In a larger matrix it pays to skip the rows that need no change.
+_DENSE_ENTRIES = 30_000
 
 
 def eliminate(rows: Ints, columns: int, modulus: int) -> tuple[list[tuple[int, Ints]], Ints]:
@@ -15,48 +18,59 @@ def eliminate(rows: Ints, columns: int, modulus: int) -> tuple[list[tuple[int, I
     A pivot (order, row) has a leading entry of that additive order, so each element of the row space
     is the rest plus Σ c·row for exactly one choice of 0 ≤ c < order.
     """
-    work = rows.astype(np.int64) % modulus
+    # Reducing is most of the cost, so entries may grow for as long as their type holds them.
+    bits = 32 if modulus < 8000 else 64
+    updates, patience = 0, 2 ** (bits - 1) // modulus**2 - 1
+    work = mod(rows.astype(np.int64), modulus).astype(f"int{bits}", order="C")
     pivots: list[tuple[int, Ints]] = []
-    # Reducing is most of the cost, so entries may grow for as long as 64 bits hold them.
-    updates, patience = 0, max(1, 2**62 // modulus**2)
-    for column in range(columns):
+    column = misses = 0
+    while column < columns and len(work):
         entries = work[:, column] % modulus
-        while (live := entries.nonzero()[0]).size:
-            divisors = np.gcd(entries[live], modulus)
-            best = divisors.argmin()
-            pivot, divisor = live[best], int(divisors[best])
-            order = modulus // divisor
-            row = work[pivot] % modulus
-            factors = entries[live] // divisor * pow(int(entries[pivot]) // divisor, -1, order) % order
-            factors[best] = 0
-            if len(row) > 1000:
-                used = row.nonzero()[0]
-                work[np.ix_(live, used)] -= factors[:, None] * row[used]
-            else:
-                work[live] -= factors[:, None] * row
-            if (updates := updates + 1) % patience == 0:
-                work %= modulus
-            if divisor > 1 and (entries[live] % divisor).any():
-                # The remainders are smaller than the divisor, so the next pivot's divisor is too.
-                entries = work[:, column] % modulus
-                continue
-            pivots.append((order, row))
+        divisors = np.gcd(entries, modulus)
+        pivot = divisors.argmin()
+        if (divisor := divisors.item(pivot)) == modulus:
+            column, misses = column + 1, misses + 1
+            if misses > 2 + len(work) // 16:
+                work, misses = _nonzero(work, modulus), 0
+                column += int(np.append(work[:, column:columns].any(axis=0), True).argmax())
+            continue
+        order, row = modulus // divisor, work[pivot] % modulus
+        inverse = pow(entries.item(pivot) // divisor, -1, order)
+        factors = (entries if divisor == 1 else entries // divisor) * inverse % order
+        if work.size > _DENSE_ENTRIES and 8 * len(live := factors.nonzero()[0]) < 7 * len(work):
+            work[live] -= factors[live, None] * row
+        else:
+            work -= factors[:, None] * row
+        if (updates := updates + 1) % patience == 0:
+            work = mod(work, modulus)
+        if divisor == 1:
+            work[pivot] = work[-1]
+            work = work[:-1]
+        elif (entries % divisor).any():
+            # The remainders are smaller than the divisor, so the next pivot's divisor is too.
+            work[pivot] = row
+            continue
+        else:
             work[pivot] = row * order % modulus
-            break
-    rest = work[:, columns:] % modulus
-    return pivots, rest[rest.any(axis=1)]
+        pivots.append((order, row.astype(np.int64)))
+        column, misses = column + 1, 0
+    return pivots, _nonzero(work[:, columns:], modulus).astype(np.int64)
+
+
+def _nonzero(rows: Ints, modulus: int) -> Ints:
+    rows = mod(rows, modulus)
+    return rows[rows.any(axis=1)]
 
 
 def restrict(solutions: Ints, values: Ints, modulus: int) -> Ints:
     """Generators of the combinations of `solutions` on which some linear forms vanish.
     `values[i]` holds the forms' values on `solutions[i]`."""
-    values = values % modulus
-    values = values[:, values.any(axis=0)]
+    values = _nonzero(values.T, modulus).T
     while values.size:
         # A few forms at a time: most of the others then vanish too, and never enter the elimination.
         head = min(values.shape[1], len(solutions) + 8)
         both = eliminate(np.hstack([values, solutions]), head, modulus)[1]
-        values, solutions = np.hsplit(both, [values.shape[1] - head])
+        values, solutions = both[:, : values.shape[1] - head], both[:, values.shape[1] - head :]
         values = values[:, values.any(axis=0)]
     return solutions
 

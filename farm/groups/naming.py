@@ -38,7 +38,5 @@ def _fixed_point_counts(generators: Ints, order: int) -> list[list[int]]:
     if chain.order != order:
         chain.complete()
     elements = chain.stabiliser_elements()
-    once, twice = (
-        (h == np.arange(n)).sum(axis=1) for h in (elements, np.take_along_axis(elements, elements, 1))
-    )
+    once, twice = ((h == np.arange(n)).sum(axis=1) for h in (elements, np.take_along_axis(elements, elements, 1)))
     return [part.tolist() for part in np.unique(once * (n + 1) + twice, return_counts=True)]

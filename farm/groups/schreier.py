@@ -8,28 +8,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from farm.arrays import Ints
+from farm.arrays import Ints, mod
 
 
 def multiply(g: Ints, h: Ints, modulus: int) -> Ints:
     """g then h."""
-    product = h[g[:, 0]]
-    if product.shape[1] > 1:
-        product[:, 1:] = (product[:, 1:] + g[:, 1:]) % modulus
+    moved = h.take(g[:, 0], axis=0)
+    product = (moved + g) % modulus
+    product[:, 0] = moved[:, 0]
     return product
 
 
-def multiply_each(batch: Ints, table: Ints, which: Ints, modulus: int) -> Ints:
-    """batch[i] then table[which[i]], for each i."""
+def multiply_each(batch: Ints, table: Ints, which: Ints) -> Ints:
+    """batch[i] then table[which[i]], for each i. The phases are left unreduced."""
     n, width = table.shape[1:]
-    product = table.reshape(-1, width).take(which[:, None] * n + batch[:, :, 0], axis=0)
+    product: Ints = table.reshape(-1, width).take((which * n)[:, None] + batch[:, :, 0], axis=0)
     if width > 1:
-        product[:, :, 1:] = (product[:, :, 1:] + batch[:, :, 1:]) % modulus
+        # Adding whole arrays and mending one column beats adding slices.
+        product += batch
+        product[:, :, 0] -= batch[:, :, 0]
     return product
 
 
 def invert_each(batch: Ints, modulus: int) -> Ints:
-    values = -batch % modulus
+    values = mod(-batch, modulus)
     values[:, :, 0] = np.arange(batch.shape[1])
     inverses = np.empty_like(batch)
     inverses[np.arange(len(batch))[:, None], batch[:, :, 0]] = values
@@ -53,8 +55,12 @@ class Tree:
         elements[0, :, 0] = np.arange(generators.shape[1])
         for layer in self.layers:
             parents = elements[self.parents[layer]]
-            elements[layer] = multiply_each(parents, generators, self.labels[layer], modulus)
-        return elements
+            elements[layer] = multiply_each(parents, generators, self.labels[layer])
+        if elements.shape[2] == 1:
+            return elements
+        reduced = mod(elements, modulus)
+        reduced[:, :, 0] = elements[:, :, 0]
+        return reduced
 
 
 def schreier_tree(permutations: Ints, root: int) -> Tree:

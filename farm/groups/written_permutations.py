@@ -39,9 +39,7 @@ def parse_points(words: Sequence[str], place: str) -> list[int]:
     points = []
     for word in words:
         if not (match := _POINT.fullmatch(word)):
-            raise InputError(
-                f"{place}: {quote(word)} is not a point: expected a whole number to {MAX_DEGREE}"
-            )
+            raise InputError(f"{place}: {quote(word)} is not a point: expected a whole number to {MAX_DEGREE}")
         points.append(int(match[1]))
     check_degree(max(points, default=0), place)
     return points
@@ -80,12 +78,8 @@ def as_array(written: Sequence[Written], degree: int | None = None, may_start_at
         else:
             # GAP's PermList leaves out the fixed points at the end.
             if degree is not None and len(w.images) != n:
-                raise InputError(
-                    f"{w.place}: generator {number} has {len(w.images)} images, but the degree is {n}"
-                )
-            _check_points(
-                w.images, seen, range(first, first + len(w.images)), f"{w.place}: generator {number}"
-            )
+                raise InputError(f"{w.place}: generator {number} has {len(w.images)} images, but the degree is {n}")
+            _check_points(w.images, seen, range(first, first + len(w.images)), f"{w.place}: generator {number}")
             row[: len(w.images)] = np.array(w.images) - first
     return array
 
@@ -93,9 +87,7 @@ def as_array(written: Sequence[Written], degree: int | None = None, may_start_at
 def _check_points(points: list[int], seen: set[int], allowed: range, subject: str) -> None:
     for point in points:
         if point not in allowed:
-            raise InputError(
-                f"{subject} is not a permutation of {allowed[0]} to {allowed[-1]}: it has {point}"
-            )
+            raise InputError(f"{subject} is not a permutation of {allowed[0]} to {allowed[-1]}: it has {point}")
         if point in seen:
             raise InputError(f"{subject} is not a permutation: it has {point} twice")
         seen.add(point)

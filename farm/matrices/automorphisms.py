@@ -7,6 +7,7 @@ import numpy as np
 
 from farm.arrays import Ints
 from farm.errors import InputError
+from farm.matrices.dephase import dephase
 from farm.matrices.graph import Colours, graph_of
 from farm.matrices.matrix import Matrix
 from farm.matrices.monomial import Monomial, transform
@@ -32,7 +33,10 @@ class Automorphisms:
     @cached_property
     def row_order(self) -> int:
         """The order of the permutation group induced on the rows."""
-        n = self.matrix.order
+        n, support = self.matrix.order, self.matrix.support
+        if len({column.tobytes() for column in support.T}) == n:
+            # With the rows fixed, so is each column, and only the scalars of each summand are left.
+            return int(self.order // self.matrix.phase ** dephase(self.matrix).block_count)
         return self.order // graph_of(self.matrix, (np.arange(n), np.zeros(n, dtype=int))).group_order()
 
     @property

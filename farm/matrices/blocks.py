@@ -61,7 +61,8 @@ def decompose(matrix: Matrix, seen: dict[Matrix, Block]) -> Decomposition:
     """Equal blocks, here and in other calls with the same `seen`, share their labellings."""
     if not (verdict := verify(matrix)):
         raise InputError(f"not a CGW: {verdict.reason}")
-    whole, parts = dephase(matrix), []
+    whole = dephase(matrix)
+    parts: list[tuple[Block, Ints, Ints]] = []
     for number in range(whole.block_count):
         block = dephase(whole.block(number)).matrix
         rows, columns = (np.flatnonzero(side == number) for side in (whole.row_blocks, whole.column_blocks))

@@ -1,11 +1,12 @@
 """Canonical forms of indecomposable weighing matrices, under classical and extended equivalence."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from farm.arrays import Ints, digest
+from farm.arrays import Ints, digest, mod
 from farm.errors import InputError
 from farm.matrices.cyclotomic import units
 from farm.matrices.dephase import dephase
@@ -103,15 +104,17 @@ def normal_copy(matrix: Matrix) -> Matrix:
 
 
 def _galois_minimum(matrix: Matrix) -> Matrix:
-    """The lexicographically least Galois image."""
+    """The lexicographically least Galois image of a matrix over its least phase."""
     k, entries = matrix.phase, matrix.exponents.ravel()
+    if k <= 2:
+        return matrix
     candidates = np.array(units(k))
-    entries = entries[entries > 0]
-    while len(candidates) > 1 and entries.size:
-        images = candidates * entries[0] % k
-        candidates = candidates[images == images.min()]
-        # Every candidate left agrees on the multiples of this entry.
-        entries = entries[entries % np.gcd(entries[0], k) != 0]
+    entries, divisor = np.maximum(entries, 0), k
+    while len(candidates) > 1:
+        # Every candidate left agrees on the multiples of the divisor.
+        entry = int(entries[(mod(entries, divisor) != 0).argmax()])
+        images = candidates * entry % k
+        candidates, divisor = candidates[images == images.min()], math.gcd(divisor, entry)
     return matrix.galois(int(candidates[0]))
 
 

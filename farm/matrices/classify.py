@@ -75,7 +75,7 @@ def _learn(whole: Decomposition, known: dict[str, MatrixClass]) -> str:
         order, flag_orbits, summands = group.order, group.flag_orbits, []
     else:
         keys = {_key(whole, variant) for variant in variants(whole.k)}
-        alone = (Decomposition(b.matrix.order, whole.w, b.matrix.phase, [(b, *p)]) for b, *p in whole.parts)
+        alone = (Decomposition(b.matrix.order, whole.w, b.matrix.phase, [(b, r, c)]) for b, r, c in whole.parts)
         copies = Counter(_learn(summand, known) for summand in alone)
         # A wreath product for each classical class of summand, with the scalars of the whole's phase.
         order = math.prod(

@@ -1,11 +1,11 @@
 """A normal form under scaling rows and columns. It gives the least phase and the direct summands."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from farm.arrays import Ints
+from farm.arrays import Ints, mod
+from farm.matrices.cyclotomic import prime_powers
 from farm.matrices.matrix import ZERO, Matrix
 
 
@@ -52,9 +52,12 @@ def dephase(matrix: Matrix) -> Dephasing:
             blocks[1 - side, reached] = count
             side, frontier = 1 - side, reached
         count += 1
-    rest = (entries - scales[0][:, None] - scales[1][None, :]) % k * support
-    step = math.gcd(k, *np.flatnonzero(np.bincount(rest.ravel())).tolist())
-    reduced = Matrix(k // step, np.where(support, rest // step, ZERO))
+    rest = mod(entries - scales[0][:, None] - scales[1][None, :], k) * support
+    step = 1
+    for p, _ in prime_powers(k):
+        while k % (step * p) == 0 and not mod(rest, step * p).any():
+            step *= p
+    reduced = Matrix(k // step, rest // step + ZERO * (~support).astype(np.int32))
     return Dephasing(reduced, scales[0], scales[1], blocks[0], blocks[1])
 
 

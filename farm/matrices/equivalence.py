@@ -24,9 +24,7 @@ class Witness:
     transposed: bool
 
     def apply(self, matrix: Matrix) -> Matrix:
-        return transform(
-            self.p, Variant(self.galois, self.transposed)(matrix.with_phase(self.p.phase)), self.q
-        )
+        return transform(self.p, Variant(self.galois, self.transposed)(matrix.with_phase(self.p.phase)), self.q)
 
 
 def equivalent(a: Matrix, b: Matrix, equivalence: str = "extended") -> Witness | None:

@@ -42,9 +42,7 @@ class Field:
     def sum(self, a: Ints) -> Ints:
         """The sums along the last axis."""
         p = self.characteristic
-        return np.asarray(
-            sum((a // place % p).sum(axis=-1, dtype=np.int64) % p * place for place in self._places)
-        )
+        return np.asarray(sum((a // place % p).sum(axis=-1, dtype=np.int64) % p * place for place in self._places))
 
     def negative(self, a: Ints) -> Ints:
         return self.multiply(a, np.array(self.characteristic - 1))

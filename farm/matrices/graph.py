@@ -6,7 +6,9 @@ takes 12 vertices a row at k = 60, where a single fibre would take 60.
 """
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 from importlib.metadata import version
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,7 @@ NAUTY_VERTICES = 400
 Colours = tuple[Ints, Ints]
 
 
+@cache
 def engines() -> str:
     """What canonical forms depend on. Keys are comparable only when this is equal."""
     bliss = ".".join(version("igraph").split(".")[:2])
@@ -52,12 +55,12 @@ class Graph:
 
     def generators(self) -> list[tuple[Monomial, Monomial]]:
         """Generators of the group of pairs (P, Q) with PWQ* = W."""
-        found = self._bliss().automorphism_group(sh="fl", color=self.colours.tolist())
+        found = self._bliss.automorphism_group(sh="fl", color=self.colours.tolist())
         return [(self._monomial(np.array(g), 0), self._monomial(np.array(g), 1)) for g in found]
 
     def group_order(self) -> int:
         # bliss counts in big integers; nauty rounds to a float.
-        return int(self._bliss().count_automorphisms(sh="fl", color=self.colours.tolist()))
+        return int(self._bliss.count_automorphisms(sh="fl", color=self.colours.tolist()))
 
     def _monomial(self, images: Ints, side: int) -> Monomial:
         exponents = np.zeros(self.fibres[0].shape[1], dtype=np.int64)
@@ -67,21 +70,23 @@ class Graph:
             exponents += shifts * (self.phase // q) * pow(self.phase // q, -1, q)
         return Monomial(self.phase, permutation, exponents % self.phase)
 
+    @cached_property
     def _bliss(self) -> Any:
         import igraph
 
-        return igraph.Graph(len(self.colours), self.edges)
+        # Given the array itself, igraph first makes a Python list of all its edges.
+        return igraph.Graph(len(self.colours), zip(*(ends.data for ends in self.edges.T), strict=True))
 
     def _bliss_order(self) -> list[int]:
-        order: list[int] = self._bliss().canonical_permutation(sh="fl", color=self.colours.tolist())
+        order: list[int] = self._bliss.canonical_permutation(sh="fl", color=self.colours.tolist())
         return order
 
     def _nauty_order(self) -> list[int]:
         import pynauty
 
-        neighbours: dict[int, list[int]] = {}
-        for u, v in self.edges.tolist():
-            neighbours.setdefault(u, []).append(v)
+        tails, heads = self.edges[np.argsort(self.edges[:, 0], kind="stable")].T
+        cuts = np.searchsorted(tails, np.arange(len(self.colours) + 1)).tolist()
+        neighbours = {u: heads[low:high].tolist() for u, (low, high) in enumerate(pairwise(cuts))}
         cells = [set(np.flatnonzero(self.colours == c).tolist()) for c in np.unique(self.colours)]
         order: list[int] = pynauty.canon_label(pynauty.Graph(len(self.colours), False, neighbours, cells))
         return order

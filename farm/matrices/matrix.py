@@ -57,7 +57,7 @@ class Matrix:
 
     @property
     def support(self) -> Bools:
-        return self.exponents != ZERO
+        return np.not_equal(self.exponents, ZERO)
 
     @property
     def weight(self) -> int:
@@ -87,7 +87,7 @@ class Matrix:
         return self._mapped(phase, np.arange(self.phase) * (phase // self.phase))
 
     def _mapped(self, phase: int, images: Ints) -> "Matrix":
-        return Matrix(phase, np.append(images, ZERO).astype(np.int32)[self.exponents])
+        return Matrix(phase, np.append(images, ZERO).astype(np.int32).take(self.exponents))
 
     def _repr_png_(self) -> bytes:
         """A notebook shows the picture."""
@@ -95,9 +95,7 @@ class Matrix:
 
     def __eq__(self, other: Any) -> bool:
         return (
-            isinstance(other, Matrix)
-            and self.phase == other.phase
-            and np.array_equal(self.exponents, other.exponents)
+            isinstance(other, Matrix) and self.phase == other.phase and np.array_equal(self.exponents, other.exponents)
         )
 
     def __hash__(self) -> int:

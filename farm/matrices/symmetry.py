@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from farm.arrays import mod
 from farm.matrices.dephase import dephase
 from farm.matrices.matrix import ZERO, Matrix
 
@@ -17,23 +18,16 @@ def special_members(matrix: Matrix) -> dict[str, Matrix]:
     ['hermitian', 'symmetric']
     """
     k, entries, support = matrix.phase, matrix.exponents, matrix.support
-    if not np.array_equal(support, support.T):
-        return {}
     members = {}
-    for kind, sign in zip(KINDS, (1, 1, -1), strict=True):
-        if kind == "skew" and k % 2:
-            continue
-        # S = WD has the property when this quotient is d_j − d_i, up to the constant it must be.
-        quotient = dephase(Matrix(k, np.where(support, (sign * entries.T - entries) % k, ZERO)))
+    for sign in (1, -1) if np.array_equal(support, support.T) else ():
+        # If Wᵀ, or W*, is D₁WD₂, then S = WD₂ has Sᵀ, or S*, equal to a scalar ζ^gap times S.
+        quotient = dephase(Matrix(k, np.where(support, mod(sign * entries.T - entries, k), ZERO)))
         if quotient.matrix.phase > 1:
             continue
-        scaled = (entries + quotient.columns[None, :]) % k
-        gap = int((sign * scaled.T - scaled)[support][0]) % k
-        if kind == "hermitian":
-            if gap % 2 and k % 2 == 0:
-                continue
-            scaled = (scaled + (gap + gap % 2 * k) // 2) % k
-        wanted = k // 2 if kind == "skew" else 0
-        if np.all((sign * scaled.T - scaled)[support] % k == wanted):
-            members[kind] = Matrix(k, np.where(support, scaled, ZERO))
-    return members
+        scaled = entries + quotient.columns
+        gap = int((sign * scaled[:, 0] - scaled[0])[support[0]][0]) % k
+        if sign == 1:
+            members["skew" if gap else "symmetric"] = scaled
+        elif gap % 2 == 0 or k % 2:
+            members["hermitian"] = scaled + (gap + gap % 2 * k) // 2
+    return {kind: Matrix(k, np.where(support, mod(scaled, k), ZERO)) for kind, scaled in members.items()}

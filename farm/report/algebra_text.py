@@ -2,8 +2,9 @@
 
 from farm.algebra.table import TableRow
 from farm.ranges import format_range
-from farm.report.tables import printable, text_table
+from farm.report.tables import text_table
 from farm.search.explain import Explanation, Space
+from farm.text import printable
 
 
 def format_explanation(explanation: Explanation) -> str:
@@ -20,9 +21,7 @@ def format_explanation(explanation: Explanation) -> str:
         parts += [f"Character {number}, of order {entry.order}: {_orientable(own)}; {kind}."]
         parts += [_table(entry.table, own), _supports(own)]
         for space in others:
-            parts += [
-                f"Character {number} with psi {space.psi}, of order {space.psi_order}: {_orientable(space)}."
-            ]
+            parts += [f"Character {number} with psi {space.psi}, of order {space.psi_order}: {_orientable(space)}."]
             parts += [_supports(space)]
         if settled := explanation.psis - len(entry.spaces):
             parts.append(f"Character {number} is settled for {settled} other psi.")
@@ -43,9 +42,7 @@ def _table(table: tuple[TableRow, ...], space: Space) -> str:
         rows.append({"degree": row.degree, "multiplicity": row.multiplicity})
         rows[-1] |= {f"M{i}": str(value) for i, value in zip(space.orientable, row.values, strict=True)}
         if any(other.theta is not None for other in table):
-            rows[-1]["theta"] = (
-                None if row.theta is None else f"the root of {row.polynomial} near {row.theta:.4f}"
-            )
+            rows[-1]["theta"] = None if row.theta is None else f"the root of {row.polynomial} near {row.theta:.4f}"
     return text_table(rows, list(rows[0]))
 
 

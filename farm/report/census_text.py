@@ -5,9 +5,10 @@ from collections import Counter
 
 from farm.errors import InputError
 from farm.report.latex import latex_tables
-from farm.report.tables import csv_table, printable, text_table
+from farm.report.tables import csv_table, text_table
 from farm.sweep.census import Census
 from farm.sweep.classes import COLUMNS, SUM_COLUMNS, CensusClass
+from farm.text import printable
 
 _GAPS_SHOWN = 40
 _SHOWN = ("id", "n", "w", "k", "classical", "aut_order", "flags", "rank", "group on rows", "members")
@@ -23,11 +24,7 @@ def format_census(census: Census, format: str = "table", direct_sums: bool = Fal
         return latex_tables(census)
     if format != "csv":
         raise InputError(f"the format must be table, csv, json or latex, not {format!r}")
-    rows = (
-        [s.row() | {"complete": census.complete} for s in census.direct_sums]
-        if direct_sums
-        else census.rows()
-    )
+    rows = [s.row() | {"complete": census.complete} for s in census.direct_sums] if direct_sums else census.rows()
     text = csv_table(rows, [*(SUM_COLUMNS if direct_sums else COLUMNS), "complete"])
     return text if rows or census.complete else f"{text}\n# {census.verdict}"
 

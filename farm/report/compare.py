@@ -83,9 +83,7 @@ def compare(census: Census) -> Comparison:
     """Match the published rows to classes: n, w and the flag orbits agree, the class's k divides the
     row's, and |Aut|/k is equal."""
     published = published_rows()
-    fitting = [
-        (row, tuple(filter(row.matches, census.classes))) for row in published if row.n in census.degrees
-    ]
+    fitting = [(row, tuple(filter(row.matches, census.classes))) for row in published if row.n in census.degrees]
     matched = tuple((row, entries) for row, entries in fitting if entries)
     used = {entry for _, entries in matched for entry in entries}
     rows, classical = (
@@ -99,8 +97,7 @@ def compare(census: Census) -> Comparison:
         f"({entries[0].n},{entries[0].w};{k}): the paper has {classical[k, entries]} classical classes in "
         f"{count} row(s); the census has {ours} in {len(entries)} extended class(es)."
         for (k, entries), count in rows.items()
-        if (ours := sum(len(entry.keys) for entry in entries)) != classical[k, entries]
-        or count != len(entries)
+        if (ours := sum(len(entry.keys) for entry in entries)) != classical[k, entries] or count != len(entries)
     ]
     return Comparison(
         census=census,

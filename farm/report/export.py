@@ -43,6 +43,6 @@ def export(
                 facts = {key: value for key, value in facts.items() if not key.startswith("row_")}
             else:
                 continue
-            paths.append(Path(folder, f"{stem}.{FORMATS[format].lstrip('.')}"))
+            paths.append(Path(folder, stem + FORMATS[format]))
             write_matrix(paths[-1], format, matrix, generators, facts)
     return paths

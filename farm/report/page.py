@@ -60,9 +60,7 @@ def _legend(k: int) -> Iterator[tuple[int, str]]:
 def _assets(entry: CensusClass, census: Census) -> dict[str, str]:
     matrix, format = entry.matrix, "json" if entry.n <= _JSON_ORDER else "npz"
     with tempfile.TemporaryDirectory() as folder:
-        write_matrix(
-            path := Path(folder, "class"), format, matrix, entry.generators, export_facts(entry, census)
-        )
+        write_matrix(path := Path(folder, "class"), format, matrix, entry.generators, export_facts(entry, census))
         content = path.read_bytes()
     return {
         "picture": _data_url("image/png", picture(matrix.phase, matrix.exponents)),

@@ -34,9 +34,7 @@ def scatter(classes: Sequence[CensusClass], published: Collection[str]) -> Scatt
     for entry in classes:
         pairs.setdefault((entry.n, entry.w), []).append(entry)
     points = [
-        Point(
-            round(SIDE * n / top, 1), round(SIDE * w / top, 1), any(e.id in published for e in at), tuple(at)
-        )
+        Point(round(SIDE * n / top, 1), round(SIDE * w / top, 1), any(e.id in published for e in at), tuple(at))
         for (n, w), at in pairs.items()
     ]
     return Scatter(SIDE, [(value, round(SIDE * value / top, 1)) for value in range(0, top + 1, step)], points)

@@ -1,7 +1,8 @@
 """A store's status as text."""
 
-from farm.report.tables import printable, text_table
+from farm.report.tables import text_table
 from farm.sweep.status import Status
+from farm.text import printable
 
 _LISTED = 20
 
@@ -17,17 +18,13 @@ def format_status(status: Status) -> str:
         parts.append(f"INCOMPLETE by choice: the budget or largest phase leaves out {status.skipped} shards.")
     if status.failures:
         rows = [vars(failure) for failure in status.failures[:_LISTED]]
-        parts.append(
-            f"Failures{_more(status.failures)}:\n{text_table(rows, ['title', 'host', 'attempts', 'cause'])}"
-        )
+        parts.append(f"Failures{_more(status.failures)}:\n{text_table(rows, ['title', 'host', 'attempts', 'cause'])}")
     if broken := status.damaged + status.repairs:
         parts.append("\n".join([f"Damaged or missing{_more(broken)}:", *broken[:_LISTED]]))
     if status.slowest:
         rows = [vars(timing) for timing in status.slowest]
         parts.append(f"Slowest shards:\n{text_table(rows, ['seconds', 'host', 'title'])}")
-    return "\n\n".join(
-        [*parts, f"INCOMPLETE. To continue: {status.command}" if status.command else "Finished."]
-    )
+    return "\n\n".join([*parts, f"INCOMPLETE. To continue: {status.command}" if status.command else "Finished."])
 
 
 def _more(items: tuple[object, ...]) -> str:

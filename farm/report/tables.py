@@ -5,6 +5,8 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from farm.text import printable
+
 Rows = Sequence[Mapping[str, Any]]
 
 
@@ -30,11 +32,6 @@ def text_table(rows: Rows, columns: Sequence[str]) -> str:
         width = min(max(map(len, cells)), 60)
         justified.append([text.rjust(width) if numeric else text.ljust(width) for text in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*justified, strict=True))
-
-
-def printable(text: str) -> str:
-    """Control characters in a file's name must not reach the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def csv_table(rows: Rows, columns: Sequence[str]) -> str:

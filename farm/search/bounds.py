@@ -6,7 +6,7 @@ and the distance from it to ΛΛ* is measured and kept as `error`.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Norms:
     levels: Floats
     errors: Floats
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
         """‖vectors[f, i]‖, the most that coefficient i can move the sum."""
         return np.asarray(np.linalg.norm(self.vectors, axis=2))

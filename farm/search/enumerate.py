@@ -17,14 +17,13 @@ _SUPPORTS = 1024
 _EXACT_ENTRIES = 1 << 19
 
 
-def search(
-    problem: Problem, start: int = 0, stop: int | None = None, weights: Collection[int] | None = None
-) -> Ints:
+def search(problem: Problem, start: int = 0, stop: int | None = None, weights: Collection[int] | None = None) -> Ints:
     """The candidates numbered from `start` up to `stop` that are weighing matrices of weight over 1.
 
     A row holds, for each orbital, the exponent of its coefficient, or −1 for zero.
     """
-    hits, count = [np.empty((0, problem.algebra.orbitals.rank), dtype=np.int32)], 0
+    hits: list[Ints] = [np.empty((0, problem.algebra.orbitals.rank), dtype=np.int32)]
+    count = 0
     for candidates in _filtered(problem, start, stop, weights):
         hits.append(candidates[is_weighing(problem, candidates)])
         if (count := count + len(hits[-1])) > MAX_HITS:
@@ -43,9 +42,7 @@ def is_weighing(problem: Problem, coefficients: Ints) -> Bools:
     return np.asarray(vanishes(counts).all(axis=1))
 
 
-def _filtered(
-    problem: Problem, start: int, stop: int | None, weights: Collection[int] | None
-) -> Iterator[Ints]:
+def _filtered(problem: Problem, start: int, stop: int | None, weights: Collection[int] | None) -> Iterator[Ints]:
     k, (rank, n) = problem.phase, problem.algebra.terms[0].shape
     block = max(1, _EXACT_ENTRIES // (rank * max(k, n)))
     offsets = support_offsets(len(problem.order), k)

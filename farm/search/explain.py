@@ -97,9 +97,7 @@ def explain(action: Action, phases: object = "2-6", two_sided: bool = False) -> 
     [(1, 6, 3), (1, 1, -2), (1, -2, 1)]
     """
     if action.rank > MAX_RANK:
-        raise InputError(
-            f"{action.id}: rank {action.rank} is past the limit of {MAX_RANK} for an explanation"
-        )
+        raise InputError(f"{action.id}: rank {action.rank} is past the limit of {MAX_RANK} for an explanation")
     ks, orbitals = parse_phases(phases, "phases"), orbitals_of(action.generators)
     psis = stabiliser_characters(action) if two_sided else [trivial(action)]
     entries = []
@@ -110,18 +108,13 @@ def explain(action: Action, phases: object = "2-6", two_sided: bool = False) -> 
             supports: list[Support] = []
             for k in ks if algebra.orientable[1:].any() else ():
                 phase = search_phase(k, math.lcm(character.order, psi.order), action.abelian_exponent)
-                if (
-                    phase > MAX_PHASE
-                    or candidate_count(int(algebra.orientable.sum()), phase) > MAX_CANDIDATES
-                ):
+                if phase > MAX_PHASE or candidate_count(int(algebra.orientable.sum()), phase) > MAX_CANDIDATES:
                     raise InputError(f"{action.id}: k={k} has too many candidates to explain; use `cgw run`")
                 supports += _supports(Problem(algebra, phase), k)
             if supports or number == 0:
                 kept = np.flatnonzero(algebra.orientable)
                 sizes = orbitals.subdegrees[kept]
-                spaces.append(
-                    Space(number, psi.order, tuple(kept.tolist()), tuple(sizes.tolist()), tuple(supports))
-                )
+                spaces.append(Space(number, psi.order, tuple(kept.tolist()), tuple(sizes.tolist()), tuple(supports)))
         own = algebra_of(orbitals, character, psis[0])
         entries.append(
             CharacterAlgebra(character.order, is_commutative(own), tuple(character_table(own)), tuple(spaces))
@@ -161,6 +154,5 @@ def _found(algebra: Algebra, hits: Ints, phase: int) -> str:
     wholes = (dephase(algebra.matrix(coefficients, phase)) for coefficients in hits)
     kinds = Counter((d.matrix.order, d.matrix.weight, d.matrix.phase, d.block_count > 1) for d in wholes)
     return ", ".join(
-        f"{count} x CGW({n},{w};{k}){' (direct sum)' * split}"
-        for (n, w, k, split), count in sorted(kinds.items())
+        f"{count} x CGW({n},{w};{k}){' (direct sum)' * split}" for (n, w, k, split), count in sorted(kinds.items())
     )

@@ -36,16 +36,15 @@ class HammingMatrix:
     @property
     def formula(self) -> str:
         """Such as "M0 + z^3 M2", with z = ζ_phase."""
-        return " + ".join(
-            f"z^{e} M{j}" if e else f"M{j}" for j, e in enumerate(self.coefficients) if e is not None
-        )
+        return " + ".join(f"z^{e} M{j}" if e else f"M{j}" for j, e in enumerate(self.coefficients) if e is not None)
 
     def matrix(self) -> Matrix:
         """Form the n × n matrix."""
         if self.n > MAX_ORDER:
             raise InputError(f"order {self.n} is past the limit of {MAX_ORDER} for forming a matrix")
         base, apart = self.base.with_phase(self.phase), 1 - np.eye(self.base.order, dtype=np.int32)
-        distance = exponents = np.zeros((1, 1), dtype=np.int32)
+        distance: Ints = np.zeros((1, 1), dtype=np.int32)
+        exponents = distance
         present = np.ones((1, 1), dtype=bool)
         for _ in self.coefficients[1:]:
             distance, exponents = (
@@ -54,9 +53,7 @@ class HammingMatrix:
             )
             present = np.kron(present, base.support | (apart == 0)).astype(bool)
         alphas = np.array([ZERO if c is None else c for c in self.coefficients])[distance]
-        return Matrix(
-            self.phase, np.where(present & (alphas != ZERO), (alphas + exponents) % self.phase, ZERO)
-        )
+        return Matrix(self.phase, np.where(present & (alphas != ZERO), (alphas + exponents) % self.phase, ZERO))
 
 
 def _kronecker_sum(a: Ints, b: Ints) -> Ints:

@@ -42,9 +42,7 @@ def eigenvalue_norms(base: Matrix, d: int, phase: int) -> Norms:
             galois.append(r)
             vectors.append(np.poly(-np.array(thetas)))
             errors.append(3 * d * shift * size**2)
-    return Norms(
-        np.array(galois), np.array(vectors, complex)[:, :, None], np.ones(len(galois)), np.array(errors)
-    )
+    return Norms(np.array(galois), np.array(vectors, complex)[:, :, None], np.ones(len(galois)), np.array(errors))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +58,7 @@ class ExactEquations:
         total = np.zeros((len(self.counts), phase), dtype=np.int64)
         total[:, 0] -= weight * self.diagonal
         for a, b in itertools.product(np.flatnonzero(coefficients != ZERO), repeat=2):
-            total[:, (np.arange(0, phase, step) + coefficients[a] - coefficients[b]) % phase] += self.counts[
-                :, a, b
-            ]
+            total[:, (np.arange(0, phase, step) + coefficients[a] - coefficients[b]) % phase] += self.counts[:, a, b]
         return bool(vanishes(total).all())
 
 
@@ -86,9 +82,7 @@ def exact_equations(base: Matrix, d: int) -> ExactEquations:
         product = np.zeros((d + 1, d + 1, k), dtype=np.int64)
         product[0, 0, 0] = 1
         for factor in factors:
-            terms = (
-                factor[tuple(shift)] * np.roll(product, shift, (0, 1, 2)) for shift in np.argwhere(factor)
-            )
+            terms = (factor[tuple(shift)] * np.roll(product, shift, (0, 1, 2)) for shift in np.argwhere(factor))
             product = sum(terms, np.zeros_like(product))
         products.append(product)
     counts = np.array(products)

@@ -37,7 +37,7 @@ def vanishing_lengths(phase: int, longest: int) -> Bools:
     >>> np.flatnonzero(vanishing_lengths(15, 9)).tolist()
     [0, 3, 5, 6, 8, 9]
     """
-    allowed = np.arange(longest + 1) == 0
+    allowed: Bools = np.arange(longest + 1) == 0
     for p, _ in prime_powers(phase):
         for length in range(p, longest + 1):
             allowed[length] |= allowed[length - p]
@@ -84,7 +84,5 @@ class Problem:
             sides = self.members(masks[left])[:, None, :] * self.norms.lengths
             inner, outer = self.norms.annulus(weights[left])
             total = sides.sum(axis=2)
-            fates[left[((total < inner) | (2 * sides.max(axis=2) - total > outer)).any(axis=1)]] = (
-                Fate.TRIANGLE
-            )
+            fates[left[((total < inner) | (2 * sides.max(axis=2) - total > outer)).any(axis=1)]] = Fate.TRIANGLE
         return fates

@@ -19,9 +19,7 @@ class Walk:
 
     def __init__(self, norms: Norms, members: Ints, phase: int, weight: int, prune: bool = True) -> None:
         self._phase, self._size = phase, len(members)
-        self._roots = np.exp(2j * np.pi * np.arange(phase) / phase)[
-            np.outer(norms.galois, np.arange(phase)) % phase
-        ]
+        self._roots = np.exp(2j * np.pi * np.arange(phase) / phase)[np.outer(norms.galois, np.arange(phase)) % phase]
         self._vectors = norms.vectors[:, members]
         inner, outer = norms.annulus(weight)
         lengths = norms.lengths[:, members]

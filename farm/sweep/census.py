@@ -55,9 +55,7 @@ class Census:
             if counts.done < counts.total:
                 causes = [f"{n} {why}" for why in ("failed", "damaged") if (n := getattr(counts, why))]
                 detail = f" ({', '.join(causes)})" if causes else ""
-                faults.append(
-                    f"{counts.done} of {counts.total} {nouns.get(stage, 'classes described')}{detail}"
-                )
+                faults.append(f"{counts.done} of {counts.total} {nouns.get(stage, 'classes described')}{detail}")
         if status.skipped:
             faults.append(f"{status.skipped} shards left out by the budget or largest phase")
         if status.repairs:
@@ -79,9 +77,7 @@ class Census:
             "verdict": self.verdict,
             "engines": self.engines,
             "gaps": [asdict(gap) for gap in self.gaps],
-            "classes": [
-                entry.row() | {"sources": [asdict(s) for s in entry.sources]} for entry in self.classes
-            ],
+            "classes": [entry.row() | {"sources": [asdict(s) for s in entry.sources]} for entry in self.classes],
             "direct_sums": [entry.row() for entry in self.direct_sums],
         }
 
@@ -99,9 +95,7 @@ def census_of(ledger: Ledger) -> Census:
     sums = sorted((DirectSum(entry, copies) for entry, copies in entries if copies > 1), key=lambda s: s.n)
     submission = ledger.submission
     degrees = tuple(sorted({*submission.job.degree, *(action.degree for action in submission.actions)}))
-    return Census(
-        submission.job, status_of(ledger), classes, tuple(sums), tuple(gaps), degrees, submission.engines
-    )
+    return Census(submission.job, status_of(ledger), classes, tuple(sums), tuple(gaps), degrees, submission.engines)
 
 
 def gaps_of(ledger: Ledger, stage: str, tasks: list[Task]) -> Iterator[Gap]:
@@ -128,9 +122,7 @@ def _merged(ledger: Ledger) -> list[tuple[CensusClass, int]]:
         known: dict[str, Any] = {"id": class_id(n, w, k, f"u{provisional}")}
         if record:
             facts = ledger.records[record]
-            known = {
-                name: facts[name] for name in ("flag_orbits", "row_rank", "row_group_id", "row_group_name")
-            }
+            known = {name: facts[name] for name in ("flag_orbits", "row_rank", "row_group_id", "row_group_name")}
             known |= {name: int(facts[name]) for name in ("aut_order", "row_order")}
             known |= {"id": class_id(n, w, k, facts["keys"][0]), "keys": tuple(facts["keys"])}
         ordered = tuple(sorted(finds, key=lambda find: position[find.shard.id]))

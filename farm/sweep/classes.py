@@ -87,9 +87,7 @@ class CensusClass:
     @property
     def matrix(self) -> Matrix:
         """The canonical representative, read from the store."""
-        return (
-            stored_class(self._store, self._record)[0] if self._record else self._finds[0].matrix(self._store)
-        )
+        return stored_class(self._store, self._record)[0] if self._record else self._finds[0].matrix(self._store)
 
     @property
     def generators(self) -> tuple[tuple[Monomial, Monomial], ...]:
@@ -100,7 +98,7 @@ class CensusClass:
         """A matrix of the class that is of a kind in `members`."""
         for find in self._finds:
             if kind in find.facts["members"]:
-                return special_members(find.shard.block(self._store, find.facts["coefficients"])[0])[kind]
+                return special_members(find.block(self._store))[kind]
         raise InputError(f"no {kind} member of {self.id} was found")
 
     def row(self) -> dict[str, str | int | bool | None]:

@@ -1,27 +1,28 @@
 """Three ways to get a Dask client: local workers, a batch system, or a running scheduler."""
 
 import logging
+import math
 import os
 import socket
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import dask
-from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster, Security
 from distributed.comm.inproc import global_manager
 from distributed.system import MEMORY_LIMIT
 
 from farm.errors import ClusterError
+from farm.sweep.bench import Bench
 from farm.sweep.events import Listener
 from farm.sweep.fleet import Fleet
+from farm.sweep.pool import Pool
 from farm.sweep.profile import Profile, load_profile
 from farm.sweep.software import build
-from farm.sweep.supervisor import close_idle
+from farm.sweep.supervisor import benches, release_sandboxes
 from farm.sweep.workers import Workers
 
 CONNECT_SECONDS = 10
@@ -34,56 +35,45 @@ _SETTINGS = {
     # Tasks run in sandboxes, so a dead worker is the node's fault, or the walltime's.
     "distributed.scheduler.allowed-failures": 10,
 }
-
-
-@dataclass(frozen=True)
-class Pool:
-    """`memory` is the limit for a task when the workers do not have one of their own."""
-
-    client: Client
-    memory: int | None = None
-    fleet: Fleet | None = None
-
-    def threads(self) -> int:
-        """How many tasks can run at once. Asking also replaces batch jobs that have ended."""
-        try:
-            if self.client.status != "running":
-                raise OSError("the connection has closed")
-            identity = self.client.sync(self.client.scheduler.identity, n_workers=-1, callback_timeout=60)
-        except OSError as error:
-            raise ClusterError(f"lost the scheduler: {error}. `cgw resume` goes on from here") from None
-        workers = identity["workers"].values()
-        if self.fleet:
-            self.fleet.maintain({worker["name"] for worker in workers})
-        return sum(worker["nthreads"] for worker in workers)
+# With one worker there is nothing to balance, and the bookkeeping would cost more than most shards.
+_LOCAL_SETTINGS = {
+    "distributed.scheduler.worker-saturation": math.inf,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+}
+_LOCAL_REPORT_SECONDS = 0.05
+# Tasks that wait at the bench, so that it can choose among them.
+_WAITING_THREADS = 22
 
 
 @contextmanager
-def connect(workers: Workers, listener: Listener) -> Iterator[Pool]:
-    """On leaving, whatever was started here is stopped."""
+def connect(workers: Workers, bench: Bench | None, listener: Listener) -> Iterator[Pool]:
+    """`bench` holds the sandboxes of a local run. On leaving, whatever was started here is stopped."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_SETTINGS))
         # The driver reports failures itself, in one line each.
         logger = logging.getLogger("distributed")
         stack.callback(logger.setLevel, logger.level)
         logger.setLevel(logging.CRITICAL)
-        if workers.scheduler is not None:
-            yield _existing(workers, stack)
+        if bench is not None:
+            yield Pool(_local(bench, stack), listener, MEMORY_LIMIT // bench.size)
         elif workers.cluster is not None:
             yield _batch(load_profile(workers.cluster), stack, listener)
         else:
-            yield _local(workers.count or CPU_COUNT, stack)
+            yield Pool(_existing(workers, stack), listener)
 
 
-def _local(count: int, stack: ExitStack) -> Pool:
+def _local(bench: Bench, stack: ExitStack) -> Client:
     """The sandboxes are the processes, so scheduler and worker can share the driver's. They then talk
     in memory, and other users of the machine have no port through which to submit tasks."""
     # Left unset, Dask names in-memory addresses after the route to a public host.
     global_manager._ip = global_manager._ip or "127.0.0.1"
-    stack.callback(close_idle)
+    stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
     cluster = LocalCluster(
         n_workers=1,
-        threads_per_worker=count,
+        threads_per_worker=bench.size + _WAITING_THREADS,
         processes=False,
         memory_limit=0,
         worker_dashboard_address=_LOOPBACK,
@@ -91,8 +81,10 @@ def _local(count: int, stack: ExitStack) -> Pool:
         local_directory=stack.enter_context(tempfile.TemporaryDirectory(prefix="cgw-")),
         **_QUIET,
     )
-    stack.enter_context(cluster)
-    return Pool(stack.enter_context(Client(cluster, set_as_default=False)), MEMORY_LIMIT // count)
+    for worker in stack.enter_context(cluster).workers.values():
+        benches[worker] = bench
+        worker.batched_stream.interval = _LOCAL_REPORT_SECONDS
+    return stack.enter_context(Client(cluster, set_as_default=False))
 
 
 def _batch(profile: Profile, stack: ExitStack, listener: Listener) -> Pool:
@@ -104,9 +96,7 @@ def _batch(profile: Profile, stack: ExitStack, listener: Listener) -> Pool:
             parent = Path(profile.certificate_directory).expanduser().absolute()
             parent.mkdir(parents=True, exist_ok=True)
             # The folder is its owner's alone, and goes when the run ends.
-            certificate = os.path.join(
-                stack.enter_context(tempfile.TemporaryDirectory(dir=parent)), "tls.pem"
-            )
+            certificate = os.path.join(stack.enter_context(tempfile.TemporaryDirectory(dir=parent)), "tls.pem")
             Path(certificate).write_text(security.tls_worker_key + security.tls_worker_cert)
         cluster = LocalCluster(
             n_workers=0,
@@ -124,10 +114,10 @@ def _batch(profile: Profile, stack: ExitStack, listener: Listener) -> Pool:
     client = stack.enter_context(Client(cluster, security=security, set_as_default=False))
     fleet = Fleet(profile, cluster.scheduler_address, certificate, listener)
     stack.callback(fleet.close)
-    return Pool(client, fleet=fleet)
+    return Pool(client, listener, fleet=fleet)
 
 
-def _existing(workers: Workers, stack: ExitStack) -> Pool:
+def _existing(workers: Workers, stack: ExitStack) -> Client:
     address = workers.scheduler or ""
     try:
         security = None
@@ -135,7 +125,7 @@ def _existing(workers: Workers, stack: ExitStack) -> Pool:
             files = {"tls_client_cert": workers.tls_cert, "tls_client_key": workers.tls_key}
             security = Security(require_encryption=True, tls_ca_file=workers.tls_ca_file, **files)
             address = address if "://" in address else f"tls://{address}"
-        elif address.startswith("tls://") and not Security().tls_ca_file:
+        elif address.startswith("tls://") and not dask.config.get("distributed.comm.tls.ca-file", None):
             raise ValueError("TLS needs --tls-ca-file and --tls-cert")
         client = Client(address, security=security, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -144,14 +134,12 @@ def _existing(workers: Workers, stack: ExitStack) -> Pool:
     for worker, theirs in client.run(build, on_error="return").items():
         if theirs != build():
             found = f"cannot load cgw-farm ({theirs})" if isinstance(theirs, Exception) else f"runs {theirs}"
-            raise ClusterError(
-                f"worker {worker} {found}, but the driver runs {build()}; the versions must match"
-            )
+            raise ClusterError(f"worker {worker} {found}, but the driver runs {build()}; the versions must match")
     stack.callback(_release_sandboxes, client)
-    return Pool(client)
+    return client
 
 
 def _release_sandboxes(client: Client) -> None:
     with suppress(OSError, RuntimeError):
         if client.status == "running":
-            client.sync(client._run, close_idle, on_error="ignore", callback_timeout=3)
+            client.sync(client._run, release_sandboxes, on_error="ignore", callback_timeout=3)

@@ -10,6 +10,7 @@ from farm.matrices.automorphisms import Automorphisms
 from farm.ranges import parse_count
 from farm.sweep.census import Census, Gap, census_of, gaps_of
 from farm.sweep.classes import CensusClass
+from farm.sweep.driver import Driver
 from farm.sweep.events import Listener, ignore
 from farm.sweep.records import Facts
 from farm.sweep.reducer import stored_class
@@ -45,10 +46,7 @@ class CodeTable:
         return self.census.complete and not self.gaps
 
     def rows(self) -> list[dict[str, Any]]:
-        return [
-            code_row(entry.id, entry.w, entry.k, code) | {"complete": self.complete}
-            for entry, code in self.codes
-        ]
+        return [code_row(entry.id, entry.w, entry.k, code) | {"complete": self.complete} for entry, code in self.codes]
 
     def to_frame(self) -> "pd.DataFrame":
         return frame(self.rows(), [*COLUMNS, "complete"])
@@ -64,8 +62,6 @@ def census_codes(
 ) -> CodeTable:
     """The codes of every labelled class, for each admissible q ≤ 9 or just the given one. Those that
     the store holds for this budget are not computed again."""
-    from farm.sweep.driver import Driver
-
     budget = parse_count(budget, "budget", 0)
     admissible(1, 1, q)  # refuses a bad q even when there is no class
     ledger = read_ledger(store)
@@ -83,9 +79,7 @@ def census_codes(
     ledger.load(tasks)
     with Driver(ledger, workers or Workers(), listener) as driver:
         driver.complete("codes", sorted(tasks, key=lambda task: -task.cost))
-    codes = [
-        (entry, code) for task, entry in tasks.items() for code in _decoded(ledger.records.get(task.name))
-    ]
+    codes = [(entry, code) for task, entry in tasks.items() for code in _decoded(ledger.records.get(task.name))]
     return CodeTable(census, tuple(codes), tuple(gaps_of(ledger, "codes", list(tasks))))
 
 
@@ -102,9 +96,7 @@ def stored_codes(census: Census) -> CodeTable:
         for code in _decoded(best[key, q])
     ]
     absent = [(entry, q) for entry, q in _wanted(census, None) if (entry.keys[0], q) not in best]
-    return CodeTable(
-        census, tuple(codes), tuple(Gap("codes", f"class {e.id}, q={q}", "not run") for e, q in absent)
-    )
+    return CodeTable(census, tuple(codes), tuple(Gap("codes", f"class {e.id}, q={q}", "not run") for e, q in absent))
 
 
 def _wanted(census: Census, q: int | None) -> list[tuple[CensusClass, int]]:
@@ -128,8 +120,4 @@ def _codes(store: Store, record: str, q: int, budget: int) -> tuple[Facts, Ints]
 
 
 def _decoded(facts: Facts | None) -> list[QuantumCode]:
-    return (
-        [QuantumCode(**code | {"witness": tuple(code["witness"])}) for code in facts["codes"]]
-        if facts
-        else []
-    )
+    return [QuantumCode(**code) for code in facts["codes"]] if facts else []

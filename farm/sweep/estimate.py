@@ -24,9 +24,7 @@ class Estimate:
     core_seconds: float
 
 
-def estimate(
-    job: JobSource = DEFAULT_JOB, store: Location | None = None, part: int = 1, parts: int = 1
-) -> Estimate:
+def estimate(job: JobSource = DEFAULT_JOB, store: Location | None = None, part: int = 1, parts: int = 1) -> Estimate:
     """Plan the job in this process, and count its work, or that of one part."""
     check_part(part, parts)
     ledger = open_ledger(job, store)
@@ -38,6 +36,4 @@ def estimate(
     pending = [task.arguments[0] for task in ledger.missing(shards)]
     candidates = sum(shard.stop - shard.start for shard in pending)
     seconds = len(pending) * _SECONDS_A_SHARD + candidates / _CANDIDATES_A_SECOND
-    return Estimate(
-        len(ledger.submission.actions), len(shards), len(pending), len(ledger.skipped), candidates, seconds
-    )
+    return Estimate(len(ledger.submission.actions), len(shards), len(pending), len(ledger.skipped), candidates, seconds)

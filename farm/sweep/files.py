@@ -38,9 +38,7 @@ def _reported(location: str, action: str, caught: type[Exception]) -> Iterator[N
     try:
         yield
     except caught as error:
-        raise StoreError(
-            f"{location}: cannot {action}: {getattr(error, 'strerror', None) or error}"
-        ) from None
+        raise StoreError(f"{location}: cannot {action}: {getattr(error, 'strerror', None) or error}") from None
 
 
 class LocalFiles:
@@ -63,16 +61,17 @@ class LocalFiles:
         return None
 
     def write(self, key: str, content: bytes) -> None:
-        path = Path(self.location, key)
-        partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
+        path = f"{self.location}/{key}"
+        partial = f"{os.path.dirname(path)}/.{uuid.uuid4().hex}{PARTIAL}"
         try:
             with _reported(self.location, f"write {key}", OSError):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                partial.write_bytes(content)
-                partial.replace(path)
+                os.makedirs(os.path.dirname(path), exist_ok=True)
+                with open(partial, "wb") as file:
+                    file.write(content)
+                os.replace(partial, path)
         except BaseException:
             with suppress(OSError):
-                partial.unlink()
+                os.unlink(partial)
             raise
 
     def remove(self, key: str) -> None:
@@ -85,9 +84,7 @@ class LocalFiles:
 
     def children(self, prefix: str) -> list[str]:
         with _reported(self.location, "list the folder", OSError), suppress(FileNotFoundError):
-            return sorted(
-                name for name in os.listdir(Path(self.location, prefix)) if not name.endswith(PARTIAL)
-            )
+            return sorted(name for name in os.listdir(Path(self.location, prefix)) if not name.endswith(PARTIAL))
         return []
 
 
@@ -124,7 +121,5 @@ class RemoteFiles:
     def children(self, prefix: str) -> list[str]:
         with _reported(self.location, "list", Exception), suppress(FileNotFoundError):
             paths = self._system.ls(f"{self._root}/{prefix}".rstrip("/"), detail=False)
-            return sorted(
-                path.rstrip("/").rpartition("/")[2] for path in paths if path.rstrip("/") != self._root
-            )
+            return sorted(path.rstrip("/").rpartition("/")[2] for path in paths if path.rstrip("/") != self._root)
         return []

@@ -97,7 +97,7 @@ class Fleet:
         command = [*shlex.split(SYSTEMS[self._profile.scheduler][1]), member.job.job_id]
         try:
             answer = subprocess.run(command, capture_output=True, text=True, timeout=30, check=False)
-            gone = answer.returncode != 0 or not answer.stdout.strip() or _ENDED.search(answer.stdout)
+            gone = answer.returncode != 0 or not answer.stdout.strip() or bool(_ENDED.search(answer.stdout))
         except (OSError, subprocess.TimeoutExpired):
             gone = False
         member.absences = member.absences + 1 if gone else 0

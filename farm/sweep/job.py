@@ -15,6 +15,7 @@ from farm.ranges import format_range, parse_count, parse_range
 from farm.search.space import parse_phases
 from farm.shipped import shipped_folder
 from farm.sweep.settings import check_keys, flag, line, lines, read_toml
+from farm.text import printable
 
 DEFAULT_JOB = "sweep-80"
 
@@ -97,11 +98,9 @@ def load_job(source: str | os.PathLike[str] = DEFAULT_JOB, **overrides: Any) -> 
         raise InputError(f"{source}: no such job file; the built-in jobs are {', '.join(builtin_jobs())}")
     fields = _parsed(read_toml(path), f"{path}", f"{path}: ")
     if "groups" in fields:
-        fields["groups"] = tuple(
-            g if catalogue.ID.fullmatch(g) else str(path.parent / g) for g in fields["groups"]
-        )
+        fields["groups"] = tuple(g if catalogue.ID.fullmatch(g) else str(path.parent / g) for g in fields["groups"])
     given = _parsed({key: value for key, value in overrides.items() if value is not None}, "job", "")
-    job = Job(**{"name": path.stem} | fields | given)
+    job = replace(Job(printable(path.stem)), **fields | given)
     if "degree" not in fields | given and "groups" not in given:
         if not job.groups:
             raise InputError(f"{path}: a job needs 'degree' or 'groups'")
@@ -123,9 +122,7 @@ def _parsed(settings: dict[str, Any], where: str, prefix: str) -> dict[str, Any]
 
 
 def _fits(action: Action, given: dict[str, Any]) -> bool:
-    return action.degree in given.get("degree", [action.degree]) and action.rank in given.get(
-        "rank", [action.rank]
-    )
+    return action.degree in given.get("degree", [action.degree]) and action.rank in given.get("rank", [action.rank])
 
 
 def actions_of(job: Job) -> list[Action]:

@@ -57,9 +57,7 @@ class Ledger:
                 self.records[name] = facts
                 self.damaged.discard(name)
         listed = set(self.store.names("failures"))
-        failed = {
-            task.failure_name: task.name for task in self.missing(wanted) if task.failure_name in listed
-        }
+        failed = {task.failure_name: task.name for task in self.missing(wanted) if task.failure_name in listed}
         for task in wanted:
             self.failures.pop(task.name, None)
         self.failures |= {failed[name]: facts for name, facts in self.store.scan(list(failed)) if facts}
@@ -76,9 +74,7 @@ class Ledger:
     def _plan_tasks(self) -> list[Task]:
         two_sided = self.submission.job.two_sided
         return [
-            Task(
-                plan_name(action, two_sided), f"group {action.id}", action.degree, _plan, (action, two_sided)
-            )
+            Task(plan_name(action, two_sided), f"group {action.id}", action.degree, _plan, (action, two_sided))
             for action in self.submission.actions
         ]
 
@@ -86,14 +82,12 @@ class Ledger:
         job = self.submission.job
         self.shards, self.skipped = [], []
         for action, task in zip(self.submission.actions, self.tasks["characters"], strict=True):
-            for shard in (
-                whole_shards(job, action, self.records[task.name]) if task.name in self.records else ()
-            ):
+            for shard in whole_shards(job, action, self.records[task.name]) if task.name in self.records else ():
                 if reason := reason_to_skip(job, shard.title, shard.phase, shard.candidates):
                     self.skipped.append((shard, reason))
                 else:
                     self.shards += shard.ranges(job.range_size)
-        return [Task(f"shards/{s.id}", s.title, s.candidates, run_shard, (s,)) for s in self.shards]
+        return [Task(f"shards/{s.id}", s.title, s.candidates, run_shard, (s,), s.plan) for s in self.shards]
 
     def _label_tasks(self) -> list[Task]:
         self.finds = {}

@@ -40,9 +40,7 @@ def plan(action: Action, two_sided: bool) -> tuple[Facts, Ints]:
         "algebras": algebras,
         "settled": settled,
     }
-    return facts, np.array([action.generators, *(c.phases for c in found + psis)]).reshape(
-        -1, action.generators.size
-    )
+    return facts, np.array([action.generators, *(c.phases for c in found + psis)]).reshape(-1, action.generators.size)
 
 
 def _described(character: Character) -> Facts:

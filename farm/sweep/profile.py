@@ -56,16 +56,12 @@ class Profile:
         extra = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         if self.tls:
             extra += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", certificate]
-        options["worker_extra_args"] = [
-            shlex.quote(w) for w in [*extra, *options.get("worker_extra_args", [])]
-        ]
+        options["worker_extra_args"] = [shlex.quote(w) for w in [*extra, *options.get("worker_extra_args", [])]]
         options |= {key: shlex.quote(options[key]) for key in _IN_COMMAND if key in options}
         protocol = "tls" if self.tls else "tcp"
         try:
             job_class = _job_class(self.scheduler)
-            return job_class(
-                shlex.quote(address), name=name, processes=1, nanny=False, protocol=protocol, **options
-            )
+            return job_class(shlex.quote(address), name=name, processes=1, nanny=False, protocol=protocol, **options)
         except (ValueError, TypeError, AttributeError, OSError) as error:
             raise InputError(f"{self.path}: [job]: {error}") from None
 

@@ -6,14 +6,17 @@ of a record produce the same chunk, so they need no lock.
 
 import hashlib
 import json
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numcodecs import Zstd
 
 from farm.arrays import Ints
 
 METADATA = "zarr.json"
 CHUNK = "c.0.0"
+_LEVEL = 3
 
 Facts = dict[str, Any]
 
@@ -23,24 +26,30 @@ def _checksum(name: str, metadata: dict[str, Any], chunk: bytes) -> str:
     return hashlib.sha256(json.dumps([name, metadata], sort_keys=True).encode() + chunk).hexdigest()
 
 
-def encode(name: str, facts: Facts, values: Ints) -> list[tuple[str, bytes]]:
-    """The keys and contents of a record, in the order to write them. `values` has two axes."""
+@cache
+def _template(dtype: str) -> dict[str, Any]:
+    """Zarr's metadata for a record. A trip through its array API takes longer than most shards do."""
     import zarr
 
     buffers: dict[str, Any] = {}
-    array = zarr.create_array(
+    zarr.create_array(
         zarr.storage.MemoryStore(buffers),
-        shape=values.shape,
-        chunks=tuple(max(1, size) for size in values.shape),
-        dtype="int16" if values.max(initial=0) < 2**15 else "int32",
+        shape=(1, 1),
+        dtype=dtype,
+        serializer=zarr.codecs.BytesCodec(endian="little"),
+        compressors=zarr.codecs.ZstdCodec(level=_LEVEL),
         chunk_key_encoding={"name": "default", "configuration": {"separator": "."}},
-        config={"write_empty_chunks": True},
+        zarr_format=3,
     )
-    chunk = b""
-    if values.size:
-        array[:] = values
-        chunk = buffers[CHUNK].to_bytes()
-    metadata = json.loads(buffers[METADATA].to_bytes()) | {"attributes": json.loads(json.dumps(facts))}
+    return dict(json.loads(buffers[METADATA].to_bytes()))
+
+
+def encode(name: str, facts: Facts, values: Ints) -> list[tuple[str, bytes]]:
+    """The keys and contents of a record, in the order to write them. `values` has two axes."""
+    dtype = "<i2" if values.max(initial=0) < 2**15 else "<i4"
+    chunk = bytes(Zstd(_LEVEL).encode(np.ascontiguousarray(values, dtype))) if values.size else b""
+    grid = {"name": "regular", "configuration": {"chunk_shape": [max(1, size) for size in values.shape]}}
+    metadata = _template(dtype) | {"shape": values.shape, "chunk_grid": grid, "attributes": dict(facts)}
     metadata["attributes"]["checksum"] = _checksum(name, metadata, chunk)
     last = (f"{name}/{METADATA}", json.dumps(metadata, separators=(",", ":")).encode())
     return [(f"{name}/{CHUNK}", chunk), last] if chunk else [last]
@@ -58,8 +67,8 @@ def checked_facts(name: str, metadata: bytes, chunk: bytes | None) -> Facts | No
 
 
 def decode(metadata: bytes, chunk: bytes | None) -> Ints:
-    import zarr
-    from zarr.buffer.cpu import Buffer
-
-    buffers: dict[str, Any] = {METADATA: Buffer.from_bytes(metadata), CHUNK: Buffer.from_bytes(chunk or b"")}
-    return np.asarray(zarr.open_array(zarr.storage.MemoryStore(buffers), zarr_format=3)[:], dtype=np.int32)
+    """The values of a record that has been checked."""
+    parsed = json.loads(metadata)
+    content = Zstd().decode(chunk) if all(parsed["shape"]) else b""
+    dtype = np.dtype(parsed["data_type"]).newbyteorder("<")
+    return np.frombuffer(content, dtype).reshape(parsed["shape"]).astype(np.int32)

@@ -15,6 +15,7 @@ from farm.matrices.graph import engines
 from farm.matrices.matrix import Matrix
 from farm.matrices.monomial import Monomial
 from farm.matrices.verify import verify
+from farm.sweep.hits import first_block
 from farm.sweep.records import Facts
 from farm.sweep.shard import Shard
 from farm.sweep.store import Store
@@ -31,8 +32,12 @@ class Find:
     def title(self) -> str:
         return "CGW({n},{w};{k}) from ".format_map(self.facts) + self.shard.title
 
+    def block(self, store: Store) -> Matrix:
+        """The hit, or its first summand, in the order of the group's points."""
+        return first_block(self.shard.algebra(store), self.facts["coefficients"], self.shard.phase)[0]
+
     def matrix(self, store: Store) -> Matrix:
-        matrix = normal_copy(self.shard.block(store, self.facts["coefficients"])[0])
+        matrix = normal_copy(self.block(store))
         if key_of(matrix) != self.facts["fingerprint"]:
             raise RuntimeError(f"{self.title} does not rebuild to its fingerprint")
         return matrix
@@ -51,8 +56,10 @@ def label(store: Store, find: Find) -> tuple[Facts, Ints]:
 
 def describe(store: Store, find: Find, label_name: str) -> tuple[Facts, Ints]:
     """The extended class of a labelled find. The record is the same whichever member it starts from."""
-    own = reordered(find.matrix(store), *store.read(label_name)[1])
-    forms = sorted(variant_forms(own.matrix, None, own).values(), key=lambda form: form.key)
+    found = find.matrix(store)
+    # As found, a matrix is often its own transpose or conjugate, which saves labelling those.
+    own = reordered(found, *store.read(label_name)[1])
+    forms = sorted(variant_forms(found, None, own).values(), key=lambda form: form.key)
     matrix = forms[0].matrix
     group = coloured_automorphisms(matrix, None)
     on_rows = np.array([p.permutation for p, _ in group.generators])

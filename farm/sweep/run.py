@@ -97,9 +97,10 @@ def _driver(ledger: Ledger, workers: Workers, listener: Listener) -> Driver:
 
 
 def _ordered(stage: str, tasks: list[Task]) -> list[Task]:
-    """The search goes cheapest first, so that a run cut short covers the most. The other stages go
-    dearest first, so that no worker is left alone with a long task."""
-    return sorted(tasks, key=lambda task: task.cost if stage == "shards" else -task.cost)
+    """The search goes cheapest first, so that a run cut short covers the most; the trivial shards keep
+    the job's order, in which neighbours share an algebra. The other stages go dearest first, so that no
+    worker is left alone with a long task."""
+    return sorted(tasks, key=lambda task: max(task.cost, 10**6) if stage == "shards" else -task.cost)
 
 
 def _finish(ledger: Ledger, workers: Workers, listener: Listener) -> Census:

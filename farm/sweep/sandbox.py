@@ -5,8 +5,11 @@ killed, and its death concerns one task. It is started with `subprocess`, since 
 """
 
 import ctypes
+import gc
+import importlib
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -14,37 +17,24 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from enum import Enum
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 import psutil
 
 from farm.errors import InputError, StoreError
+from farm.sweep.outcome import End, Orders, Outcome
 from farm.sweep.software import build
-from farm.sweep.task import Task, perform
+from farm.sweep.task import perform
 
 _POLL_SECONDS = 0.2
 _PR_SET_PDEATHSIG = 1
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+# By default glibc returns each large NumPy temporary to the kernel, and faults it in again.
+_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+_PRELOADED = ("farm.sweep.ledger", "igraph", "pynauty", "zarr")
 # The child must import this very package, wherever it starts.
 _BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import farm.sweep.sandbox as s; s.serve()"
-
-
-class End(Enum):
-    DONE = "done"
-    FAILED = "failed"  # may go better another time
-    REFUSED = "refused"  # past a limit, so trying again cannot help
-    STORE = "store"  # the store is at fault, not the task
-    BUILD = "build"  # the worker runs other code than the driver
-    ABANDONED = "abandoned"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    end: End
-    cause: str = ""
 
 
 class Sandbox:
@@ -63,7 +53,7 @@ class Sandbox:
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
+                env=_ALLOCATOR | dict(os.environ) | dict.fromkeys(_THREAD_LIMITS, "1"),
             )
         self._connection = Connection(ours.detach())
         self._build: str | None = None
@@ -77,34 +67,25 @@ class Sandbox:
         self._process.wait()
         self._connection.close()
 
-    def perform(
-        self,
-        location: str,
-        task: Task,
-        wanted_build: str,
-        limits: tuple[float | None, int | None],
-        abandoned: Callable[[], bool],
-    ) -> Outcome:
-        """`limits` are seconds and bytes. The child is killed if it passes one, or the task is abandoned."""
+    def perform(self, task: bytes, orders: Orders, abandoned: Callable[[], bool]) -> Outcome:
+        """The child is killed if it passes a limit of the orders, or if the task is abandoned."""
         try:
             # Imports do not count against the task's time.
             if self._build is None:
                 if stopped := self._watch(None, None, abandoned):
                     return stopped
                 self._build = self._connection.recv()
-            if self._build != wanted_build:
-                return Outcome(End.BUILD, f"it runs {self._build}, but the driver runs {wanted_build}")
-            self._connection.send((location, task))
-            return self._watch(*limits, abandoned) or self._connection.recv()
+            if self._build != orders.build:
+                return Outcome(End.BUILD, f"it runs {self._build}, but the driver runs {orders.build}")
+            self._connection.send((orders.location, task))
+            return self._watch(orders.seconds, orders.memory, abandoned) or self._connection.recv()
         except (EOFError, OSError):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(2)
             self.close()
             return Outcome(End.FAILED, _crash(self._process.returncode))
 
-    def _watch(
-        self, seconds: float | None, memory: int | None, abandoned: Callable[[], bool]
-    ) -> Outcome | None:
+    def _watch(self, seconds: float | None, memory: int | None, abandoned: Callable[[], bool]) -> Outcome | None:
         start = time.monotonic()
         while not self._connection.poll(min(_POLL_SECONDS, seconds or _POLL_SECONDS)):
             if abandoned():
@@ -143,16 +124,19 @@ def serve() -> None:
         with suppress(OSError):
             # When memory runs out, the kernel should take this process and spare the worker.
             Path("/proc/self/oom_score_adj").write_text("1000")
+    gc.set_threshold(50_000)  # tasks make many short-lived objects, and few cycles
     connection = Connection(int(sys.argv[2]))
+    for module in _PRELOADED:
+        importlib.import_module(module)
     with suppress(EOFError, ConnectionError):
         connection.send(build())
         while True:
             connection.send(_attempt(*connection.recv()))
 
 
-def _attempt(location: str, task: Task) -> Outcome:
+def _attempt(location: str, task: bytes) -> Outcome:
     try:
-        perform(location, task)
+        perform(location, pickle.loads(task))  # from the driver, never from a file
     except StoreError as error:
         return Outcome(End.STORE, str(error))
     except InputError as error:

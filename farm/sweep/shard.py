@@ -3,20 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-import numpy as np
-
+from farm.algebra.centraliser import Algebra
 from farm.arrays import Ints, digest
 from farm.errors import InputError
 from farm.groups.action import Action
-from farm.matrices.canonical import key_of, normal_copy
-from farm.matrices.dephase import dephase
-from farm.matrices.matrix import MAX_PHASE, Matrix
-from farm.matrices.symmetry import special_members
+from farm.matrices.matrix import MAX_PHASE
 from farm.search.enumerate import search
 from farm.search.space import MAX_CANDIDATES, candidate_count, search_phase, weights_of
 from farm.search.supports import Problem
+from farm.sweep.hits import hit_facts
 from farm.sweep.job import Job
 from farm.sweep.plan import plan_name, stored_algebra
 from farm.sweep.records import Facts
@@ -68,12 +65,8 @@ class Shard:
             raise InputError(f"{self.title}: range_size {size} makes over {MAX_RANGES} ranges, the limit")
         return [replace(self, start=start, stop=min(start + size, self.candidates)) for start in starts]
 
-    def block(self, store: Store, coefficients: Ints | list[int]) -> tuple[Matrix, int]:
-        """A hit's first direct summand, dephased, and the number of summands. The group permutes the
-        summands, so they are all equivalent."""
-        algebra = stored_algebra(store, self.plan, self.character, self.psi)
-        whole = dephase(algebra.matrix(np.array(coefficients, dtype=np.int32), self.phase))
-        return whole.matrix if whole.block_count == 1 else dephase(whole.block(0)).matrix, whole.block_count
+    def algebra(self, store: Store) -> Algebra:
+        return stored_algebra(store, self.plan, self.character, self.psi)
 
 
 def whole_shards(job: Job, action: Action, planned: Facts) -> Iterator[Shard]:
@@ -102,9 +95,7 @@ def reason_to_skip(job: Job, title: str, phase: int, candidates: int) -> str | N
     if job.budget is not None and candidates > job.budget:
         return f"{candidates} candidates are over the budget"
     if phase > MAX_PHASE:
-        raise InputError(
-            f"{title}: phase {phase} is past the limit of {MAX_PHASE}; --max-phase skips such shards"
-        )
+        raise InputError(f"{title}: phase {phase} is past the limit of {MAX_PHASE}; --max-phase skips such shards")
     if candidates > MAX_CANDIDATES:
         raise InputError(
             f"{title}: the search space of {candidates:.1e} candidates is past the limit of "
@@ -122,19 +113,16 @@ def check_limits(job: Job, action: Action) -> None:
 
 def run_shard(store: Store, shard: Shard) -> tuple[Facts, Ints]:
     """The record of a shard: its hits, and one find for each set of hits that are plainly equivalent."""
-    algebra = stored_algebra(store, shard.plan, shard.character, shard.psi)
-    hits = search(Problem(algebra, shard.phase), shard.start, shard.stop, shard.weights)
+    algebra = shard.algebra(store)
+    hits = _search(algebra, shard.phase, shard.start, shard.stop, shard.weights)
     finds: dict[tuple[str, int], Facts] = {}
-    for coefficients in hits:
-        block, copies = shard.block(store, coefficients)
-        if (key := (key_of(normal_copy(block)), copies)) not in finds:
-            finds[key] = {
-                "fingerprint": key[0],
-                "n": block.order,
-                "w": block.weight,
-                "k": block.phase,
-                "copies": copies,
-                "members": list(special_members(block)),
-                "coefficients": coefficients.tolist(),
-            }
+    for coefficients in hits.tolist():
+        facts = hit_facts(algebra, coefficients, shard.phase)
+        finds.setdefault((facts["fingerprint"], facts["copies"]), facts | {"coefficients": coefficients})
     return {"shard": shard.description(), "hits": len(hits), "finds": list(finds.values())}, hits
+
+
+@lru_cache(maxsize=4)
+def _search(algebra: Algebra, phase: int, start: int, stop: int, weights: tuple[int, ...] | None) -> Ints:
+    """Different k often give the same K."""
+    return search(Problem(algebra, phase), start, stop, weights)

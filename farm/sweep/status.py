@@ -96,9 +96,7 @@ def status_of(ledger: Ledger) -> Status:
         failed = [(task, ledger.failures[task.name]) for task in missing if task.name in ledger.failures]
         failures += [Failure(t.name, t.title, f["cause"], f["host"], f["attempts"]) for t, f in failed]
         damaged = sum(task.name in ledger.damaged for task in missing)
-        stages[stage] = Counts(
-            len(tasks), len(tasks) - len(missing), len(failed), len(missing) - len(failed), damaged
-        )
+        stages[stage] = Counts(len(tasks), len(tasks) - len(missing), len(failed), len(missing) - len(failed), damaged)
     repairs = store.broken_groups() + submission.stale_copies(store)
     if all(c.done == c.total for c in stages.values()) and store.facts(submission.census_name) is None:
         repairs.append(submission.census_name)
@@ -117,7 +115,5 @@ def status_of(ledger: Ledger) -> Status:
         failures=tuple(failures),
         damaged=tuple(sorted(ledger.damaged)),
         repairs=tuple(repairs),
-        slowest=tuple(
-            Timing(t.name, t.title, records[t.name]["seconds"], records[t.name]["host"]) for t in slowest
-        ),
+        slowest=tuple(Timing(t.name, t.title, records[t.name]["seconds"], records[t.name]["host"]) for t in slowest),
     )

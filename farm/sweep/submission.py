@@ -81,9 +81,8 @@ def load_submission(store: Store) -> Submission:
     for entry in facts["actions"]:
         degree = entry.pop("degree")
         generators = images[0, start : (start := start + entry["generators"] * degree)].reshape(-1, degree)
-        actions.append(
-            Action(**_frozen(entry) | {"generators": generators, "order": int(entry["order"], 16)})
-        )
+        entry |= {"generators": generators, "order": int(entry["order"], 16)}
+        actions.append(Action(**_frozen(entry)))
     return Submission(Job(**_frozen(facts["job"])), actions, facts["engines"])
 
 

@@ -1,68 +1,39 @@
 """The function that Dask runs for each task: a bounded number of attempts in a sandbox."""
 
 import socket
-from collections import deque
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
-from distributed import get_worker
+from distributed import Worker, get_worker
 from distributed.core import Status
 
-from farm.sweep.sandbox import End, Outcome, Sandbox
-from farm.sweep.task import Task
+from farm.sweep.bench import Bench
+from farm.sweep.outcome import End, Orders, Outcome, Result
 
-_idle: deque[Sandbox] = deque()
-
-
-@dataclass(frozen=True)
-class Orders:
-    """What all tasks of a stage share. With no `memory`, a task gets its thread's share of the worker's."""
-
-    location: str
-    build: str
-    attempts: int
-    seconds: float | None
-    memory: int | None
+benches: WeakKeyDictionary[Worker, Bench] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True)
-class Result:
-    outcome: Outcome
-    host: str
-    attempts: int
-
-
-def supervise(task: Task, orders: Orders) -> Result:
+def supervise(orders: Orders, topic: str, task: bytes) -> Result:
     worker = get_worker()
-    key = worker.get_current_task()
-    memory = orders.memory or (worker.memory_manager.memory_limit or 0) // worker.state.nthreads or None
+    key, threads = worker.get_current_task(), worker.state.nthreads
+    if orders.memory is None and worker.memory_manager.memory_limit:
+        orders = replace(orders, memory=worker.memory_manager.memory_limit // threads)
 
     def abandoned() -> bool:
         state = worker.state.tasks.get(key)
         return worker.status in (Status.closing, Status.closed) or state is None or state.state == "cancelled"
 
-    for attempt in range(1, orders.attempts + 1):  # noqa: B007
-        sandbox = _take()
-        outcome = sandbox.perform(orders.location, task, orders.build, (orders.seconds, memory), abandoned)
-        if outcome.end is End.DONE and not abandoned():
-            _idle.append(sandbox)
-        else:
-            # After a failure the process may be in any state, and the next task should not inherit it.
-            sandbox.close()
-        if outcome.end is not End.FAILED:
-            break
-    return Result(outcome, socket.gethostname(), attempt)
+    outcome, attempts = Outcome(End.FAILED), 0
+    with (benches.get(worker) or benches.setdefault(worker, Bench(threads))).seat(topic) as seat:
+        while outcome.end is End.FAILED and attempts < orders.attempts:
+            attempts += 1
+            outcome = Outcome(End.ABANDONED) if abandoned() else seat.sandbox().perform(task, orders, abandoned)
+            if outcome.end is not End.DONE:
+                # The process may be in any state, and the next attempt should not inherit it.
+                seat.clear()
+    return Result(outcome, socket.gethostname(), attempts)
 
 
-def _take() -> Sandbox:
-    with suppress(IndexError):
-        while not (sandbox := _idle.pop()).alive:
-            sandbox.close()
-        return sandbox
-    return Sandbox()
-
-
-def close_idle() -> None:
-    with suppress(IndexError):
-        while True:
-            _idle.pop().close()
+def release_sandboxes(dask_worker: Worker) -> None:
+    if dask_worker in benches:
+        benches[dask_worker].clear_free()

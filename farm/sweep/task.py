@@ -14,13 +14,15 @@ from farm.sweep.store import Store
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`function(store, *arguments)` gives the record called `name`. `cost` orders tasks of one kind."""
+    """`function(store, *arguments)` gives the record called `name`. `cost` orders tasks of one kind.
+    Tasks with the same `topic` share their set-up, and are best run by one process."""
 
     name: str
     title: str
     cost: float
     function: Callable[..., tuple[Facts, Ints]]
     arguments: tuple[Any, ...]
+    topic: str = ""
 
     @property
     def kind(self) -> str:

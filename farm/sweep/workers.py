@@ -41,9 +41,7 @@ class Workers:
                 raise InputError(f"--{name.replace('_', '-')} must be a positive number, not {value}")
         files = [path for path in (self.tls_ca_file, self.tls_cert, self.tls_key) if path is not None]
         if files and (self.scheduler is None or self.tls_ca_file is None or self.tls_cert is None):
-            raise InputError(
-                "TLS needs --scheduler, --tls-ca-file and --tls-cert, with --tls-key if it is apart"
-            )
+            raise InputError("TLS needs --scheduler, --tls-ca-file and --tls-cert, with --tls-key if it is apart")
         for path in files:
             if not os.path.isfile(path):
                 raise InputError(f"{path}: no such TLS file")

@@ -56,9 +56,7 @@ def random_code(field, q, n, r, rng):
     rows = np.zeros((0, n), dtype=int)
     for _ in range(400):
         basis = dual_basis(field, q, rows)
-        coefficients = rng.integers(field.size, size=len(basis)) * (
-            rng.random(len(basis)) < rng.random() + 0.1
-        )
+        coefficients = rng.integers(field.size, size=len(basis)) * (rng.random(len(basis)) < rng.random() + 0.1)
         word = field.sum(field.multiply(basis.T, coefficients))[None, :]
         if not products(field, q, word, word).any() and len(rows) < len(
             echelon(field, more := np.vstack([rows, word]))[1]
@@ -140,9 +138,7 @@ def quasi_cyclic_codes(size, q, m):
     return found
 
 
-@pytest.mark.parametrize(
-    ("size", "q", "m"), [(4, 2, 7), (4, 2, 9), (3, 3, 8), (3, 3, 11), (9, 3, 5), (5, 5, 6)]
-)
+@pytest.mark.parametrize(("size", "q", "m"), [(4, 2, 7), (4, 2, 9), (3, 3, 8), (3, 3, 11), (9, 3, 5), (5, 5, 6)])
 def test_symmetry_loses_no_word(size, q, m, method, monkeypatch):
     monkeypatch.setattr(distance, "PLAIN_WORK", 0)
     monkeypatch.setattr("farm.codes.branches.Branch.split_cost", 0)

@@ -37,18 +37,12 @@ def butson_tables(text: str, lines: Lines) -> tuple[list[tuple[int, Table]], str
 def _is_record(body: str) -> bool:
     if len(body) < 4 or min(body[:3]) <= "0":
         return False
-    return (
-        body[0] == body[1]
-        or len(body) == 3 + (ord(body[0]) - 48) * (ord(body[1]) - 48)
-        or len(body.split()[0]) > 24
-    )
+    return body[0] == body[1] or len(body) == 3 + (ord(body[0]) - 48) * (ord(body[1]) - 48) or len(body.split()[0]) > 24
 
 
 def _table(body: str, offset: int, lines: Lines) -> Table:
     if bad := re.search("[^0-~]", body):
-        raise lines.error(
-            offset, f"character {bad.start() + 4} of this BH1 line, {quote(bad[0])}, is not a number"
-        )
+        raise lines.error(offset, f"character {bad.start() + 4} of this BH1 line, {quote(bad[0])}, is not a number")
     numbers = np.frombuffer(body.encode(), np.uint8) - 48
     if len(numbers) < 4 or not numbers[:3].all():
         raise lines.error(offset, "a BH1 line needs its rows, columns, phase and exponents")
@@ -56,9 +50,7 @@ def _table(body: str, offset: int, lines: Lines) -> Table:
     if height != width:
         raise lines.error(offset, f"the matrix is {height}×{width}, which is not square")
     if len(numbers) != 3 + height * width:
-        raise lines.error(
-            offset, f"this BH1 line has {len(numbers) - 3} exponents, but needs {height * width}"
-        )
+        raise lines.error(offset, f"this BH1 line has {len(numbers) - 3} exponents, but needs {height * width}")
     symbols, cells = np.unique(numbers[3:], return_inverse=True)
     places = [f"{lines.place(offset)}, row {i + 1}" for i in range(height)]
     return Table(list(map(str, symbols)), cells.reshape(height, width), places, Stated(phase, exponents=True))

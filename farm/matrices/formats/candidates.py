@@ -34,9 +34,7 @@ def possible_phases(entries: Entries, minus_one_is_zero: bool = False) -> list[i
     for row in partners[:: max(len(partners) // _PAIRS, 1)]:
         if phases.size:
             chunks = np.split(phases, range(_CHUNK, len(phases), _CHUNK))
-            phases = np.concatenate(
-                [_orthogonal(entries, cells[[0, row]], c, minus_one_is_zero) for c in chunks]
-            )
+            phases = np.concatenate([_orthogonal(entries, cells[[0, row]], c, minus_one_is_zero) for c in chunks])
     return list(map(int, phases))
 
 

@@ -63,9 +63,7 @@ def free_names(text: str) -> set[str]:
     if len(text) > MAX_LENGTH or text in ZERO_MARKS or _COMPLEX.fullmatch(text):
         return set()
     names = {token for token in _tokens(text) if _NAME.match(token)}
-    return {
-        name for name in names - _CONSTANTS.keys() - _FUNCTIONS.keys() if not _INDEXED_ROOT.fullmatch(name)
-    }
+    return {name for name in names - _CONSTANTS.keys() - _FUNCTIONS.keys() if not _INDEXED_ROOT.fullmatch(name)}
 
 
 def evaluate(text: str, names: Mapping[str, Any]) -> Any:

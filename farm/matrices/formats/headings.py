@@ -106,9 +106,7 @@ def resolve(found: list[Line], alone: bool) -> list[Line]:
         if _ONE.fullmatch(only.text) or (only.text.isdigit() and any(x.text == "exponents:" for x in found)):
             only.compact, only.width = False, 1
         return skipped
-    return skipped + [
-        line for line in doubtful if not (_RULE.fullmatch(line.text) or _WORD.search(line.text))
-    ]
+    return skipped + [line for line in doubtful if not (_RULE.fullmatch(line.text) or _WORD.search(line.text))]
 
 
 def _gives_size(line: Line, below: Line) -> bool:

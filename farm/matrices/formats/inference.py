@@ -96,8 +96,7 @@ def _distinct(group: Sequence[Entries], meanings: set[Meaning]) -> list[Meaning]
     kept: list[Meaning] = []
     for meaning in sorted(meanings):
         if len(kept) < _SHOWN and not any(
-            all(_same(_matrix(entries, meaning), _matrix(entries, other)) for entries in group)
-            for other in kept
+            all(_same(_matrix(entries, meaning), _matrix(entries, other)) for entries in group) for other in kept
         ):
             kept.append(meaning)
     return kept
@@ -117,9 +116,7 @@ def _infer(group: Sequence[Entries]) -> list[Choice]:
     if common and len(sound) == len(group):
         return [(common[0], f"read as {common[0]}, the only reading that is a CGW")] * len(group)
     if common:
-        note = (
-            f"read as {common[0]}, the only reading that makes {len(sound)} of the {len(group)} matrices CGWs"
-        )
+        note = f"read as {common[0]}, the only reading that makes {len(sound)} of the {len(group)} matrices CGWs"
         return [(common[0], note)] * len(group)
     if len(sound) < len(group):
         raise _unknown(group[fitting.index(set())])
@@ -152,18 +149,8 @@ def _unknown(entries: Entries) -> InputError:
     table, integers = entries.table, entries.integers or []
     if entries.name:
         users = [i for i, symbol in enumerate(table.symbols) if entries.name in symbol] or [0]
-        return table.error(
-            users, f"is not defined, and no root of unity for {entries.name} gives a CGW; give --phase"
-        )
-    if (
-        entries.kind is None
-        and -1 in integers
-        and (odd := [i for i, e in enumerate(integers) if abs(e or 0) > 1])
-    ):
+        return table.error(users, f"is not defined, and no root of unity for {entries.name} gives a CGW; give --phase")
+    if entries.kind is None and -1 in integers and (odd := [i for i, e in enumerate(integers) if abs(e or 0) > 1]):
         return table.error(odd, "is not 0 or a root of unity; if the entries are exponents, give --phase")
-    advice = (
-        "give --phase for exponents, or --entries values" if _could_be_values(entries) else "give --phase"
-    )
-    return InputError(
-        f"{table.places[0]}: the phase is not stated, and no reading of this matrix is a CGW; {advice}"
-    )
+    advice = "give --phase for exponents, or --entries values" if _could_be_values(entries) else "give --phase"
+    return InputError(f"{table.places[0]}: the phase is not stated, and no reading of this matrix is a CGW; {advice}")

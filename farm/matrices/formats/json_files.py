@@ -51,9 +51,7 @@ def _in_object(value: dict[str, Any], path: str, stated: Stated, depth: int) -> 
             written = value[key] if isinstance(value[key], str) else _describe(value[key])
             stated = parse_statement(stated, name, written, f"{path}.{name}")
     main = next(filter(None, (lookup(value, name) for name in _KEYS)), None)
-    others = [
-        key for key, item in value.items() if key not in (main, "generators") and _holds_rows(item, depth)
-    ]
+    others = [key for key, item in value.items() if key not in (main, "generators") and _holds_rows(item, depth)]
     if main is None:
         for key in others:
             yield from _required(value[key], f"{path}.{_short(key)}", stated, depth + 1)
@@ -78,12 +76,7 @@ def _holds_rows(value: Any, depth: int) -> bool:
 
 def _is_signs(value: Any) -> bool:
     """Whether a value is a whole row, such as "+-0"."""
-    return (
-        isinstance(value, str)
-        and len(value) > 1
-        and not value.strip("+-0.")
-        and bool(value.lstrip("-").strip("0."))
-    )
+    return isinstance(value, str) and len(value) > 1 and not value.strip("+-0.") and bool(value.lstrip("-").strip("0."))
 
 
 def _is_table(value: list[Any]) -> bool:
@@ -102,9 +95,7 @@ def _row(place: str, row: Any) -> list[str]:
         raise InputError(f"{place}: expected a row, but this is {_describe(row)}")
     if not set(map(type, row)) <= {str, type(None)}:
         j = next(j for j, entry in enumerate(row) if not isinstance(entry, str | None))
-        raise InputError(
-            f"{place}, entry {j + 1}: expected a number or null, but this is {_describe(row[j])}"
-        )
+        raise InputError(f"{place}, entry {j + 1}: expected a number or null, but this is {_describe(row[j])}")
     return ["null" if entry is None else entry for entry in row]
 
 

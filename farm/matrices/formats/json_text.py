@@ -44,9 +44,7 @@ def _decode(text: str) -> list[Any]:
             value, at = decoder.raw_decode(text, space.end())
         except RecursionError:
             line = text.count("\n", 0, space.end()) + 1
-            raise InputError(
-                f"line {line}: the JSON is nested more than the limit of {MAX_DEPTH} deep"
-            ) from None
+            raise InputError(f"line {line}: the JSON is nested more than the limit of {MAX_DEPTH} deep") from None
         values.append(value)
     return values
 

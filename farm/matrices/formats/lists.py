@@ -76,9 +76,7 @@ class Lists:
         if len(cuts) in (0, len(rows) - 1) or self._text.find(",", rows[0].start, rows[0].end) >= 0:
             return [rows]
         if any("\n" not in gap for gap in gaps[1:-1]):
-            raise self._lines.error(
-                rows[0].start, "matrices side by side cannot be read: print them one by one"
-            )
+            raise self._lines.error(rows[0].start, "matrices side by side cannot be read: print them one by one")
         return [rows[start:end] for start, end in pairwise([0, *cuts, len(rows)])]
 
     @staticmethod
@@ -86,11 +84,7 @@ class Lists:
         """The rows of a list such as ["++", "+-"]."""
         rows = [row[1:-1] for row in re.findall(r""""[^"]*+"|'[^']*+'""", content)]
         signs = all(len(row) > 1 and not row.strip("+-0.* 123456789") for row in rows)
-        return (
-            rows
-            if signs and any(len(split_string(row)) == len(rows) > 2 or "+" in row for row in rows)
-            else []
-        )
+        return rows if signs and any(len(split_string(row)) == len(rows) > 2 or "+" in row for row in rows) else []
 
     def _flat(self, bracket: Bracket, content: str) -> Table | None:
         place = self._lines.place(bracket.start)
@@ -130,14 +124,10 @@ class Lists:
         """Refuse a list that is only part of a formula, or that disagrees with the size given for it."""
         before = self._before(bracket)
         if _OPERATOR_BEFORE.search(before) or _OPERATOR_AFTER.match(self._text, bracket.end):
-            raise self._lines.error(
-                bracket.start, "this list is part of a formula: write out the matrix itself"
-            )
+            raise self._lines.error(bracket.start, "this list is part of a formula: write out the matrix itself")
         if (call := _FLAT_CALL.search(before)) and set(sizes := _sizes(call)) - {len(table.cells)}:
             given = "×".join(map(str, sizes))
-            raise self._lines.error(
-                bracket.start, f"the size is given as {given}, but the order is {len(table.cells)}"
-            )
+            raise self._lines.error(bracket.start, f"the size is given as {given}, but the order is {len(table.cells)}")
         while call := _CALL.search(before):
             if call[1].lower() not in _WRAPPERS:
                 return replace(table, remarks=(f"the list inside {call[1]}(...) is read as it stands",))

@@ -89,18 +89,14 @@ class Entries:
         k, zero = meaning.phase, self.zeros(meaning.minus_one_is_zero)
         powers = np.array([e or 0 for e in self.integers])
         if outside := np.flatnonzero(~zero & (abs(powers) >= k)).tolist():
-            raise self.table.error(
-                outside, f"is not an exponent of phase {k}: use 0 to {k - 1}, and . for zero"
-            )
+            raise self.table.error(outside, f"is not an exponent of phase {k}: use 0 to {k - 1}, and . for zero")
         return k, np.where(zero, ZERO, powers % k)
 
     def _as_values(self, meaning: Meaning) -> tuple[int, Ints]:
         table = self.table
         root = np.exp(2j * np.pi / max(meaning.phase, 1))
         values = np.array([self._value(s, root) for s in range(len(table.symbols))])
-        floats = any(map(_DECIMAL.search, table.symbols)) or any(
-            map(_is_rounded, table.stated.names.values())
-        )
+        floats = any(map(_DECIMAL.search, table.symbols)) or any(map(_is_rounded, table.stated.names.values()))
         try:
             least, exponents, self.tolerance = recognise(values, floats, self.phase)
         except NotRootError as error:
@@ -148,8 +144,6 @@ def _free_name(table: Table) -> str:
             if len(names) > 1 or (name not in ROOT_NAMES and not _VARIABLE.fullmatch(name)):
                 raise table.error(i, "is not a number or a root of unity")
             if found:
-                raise table.error(
-                    i, f"brings in a second name beside {found}: define them, as in {name} := E(3)"
-                )
+                raise table.error(i, f"brings in a second name beside {found}: define them, as in {name} := E(3)")
             found = name
     return found

@@ -47,9 +47,7 @@ def numpy_tables(data: bytes) -> list[Table]:
     tables: list[Table] = []
     for key, content in members.items():
         place = f"array {quote(key)}"
-        if key == "exponents" or not (
-            stated.exponents or key == "generators" or len(_header(place, content)[1]) < 2
-        ):
+        if key == "exponents" or not (stated.exponents or key == "generators" or len(_header(place, content)[1]) < 2):
             tables += _tables(place, content, stated)
             check_count(place, len(tables))
     return tables
@@ -68,9 +66,7 @@ def _unpack(data: bytes) -> dict[str, bytes]:
             for member in members:
                 # Only these two methods stop at the size asked for, should the directory understate it.
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise InputError(
-                        f"{quote(member.filename)} is compressed in a way that NumPy does not use"
-                    )
+                    raise InputError(f"{quote(member.filename)} is compressed in a way that NumPy does not use")
                 with archive.open(member) as file:
                     unpacked[member.filename.removesuffix(".npy")] = file.read(member.file_size + 1)
             if len(unpacked) < len(members):
@@ -108,9 +104,7 @@ def _array(place: str, data: bytes) -> NDArray[Any]:
     if not (size := math.prod(shape)):
         raise InputError(f"{place}: the array is empty")
     if (needed := size * np.dtype(kind[1]).itemsize) != len(data) - start:
-        raise InputError(
-            f"{place}: the shape {shape} needs {needed} bytes, but there are {len(data) - start}"
-        )
+        raise InputError(f"{place}: the shape {shape} needs {needed} bytes, but there are {len(data) - start}")
     by_columns = re.search(r"'fortran_order':\s*True", text)
     return np.frombuffer(data, kind[1], size, start).reshape(shape, order="F" if by_columns else "C")
 
@@ -137,6 +131,4 @@ def _table(place: str, array: NDArray[Any]) -> Table:
     symbols = np.unique(array)
     check_symbols(place, len(symbols))
     cells = np.minimum(np.searchsorted(symbols, array), len(symbols) - 1).astype(np.int32)
-    return Table(
-        list(map(str, symbols.tolist())), cells, [f"{place}, row {i + 1}" for i in range(len(array))]
-    )
+    return Table(list(map(str, symbols.tolist())), cells, [f"{place}, row {i + 1}" for i in range(len(array))])

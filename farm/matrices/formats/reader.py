@@ -30,9 +30,7 @@ class Reading:
     note: str | None = None
 
 
-def read_matrices(
-    path: str | os.PathLike[str], phase: int | None = None, entries: str | None = None
-) -> list[Reading]:
+def read_matrices(path: str | os.PathLike[str], phase: int | None = None, entries: str | None = None) -> list[Reading]:
     """Every matrix in a file, or in standard input for "-". They need not be CGWs.
 
     `phase`, and `entries` ("values" or "exponents"), settle what the file leaves open. Without them a
@@ -78,20 +76,14 @@ def _tables(content: bytes | str) -> list[Table]:
     return tables
 
 
-def _caveats(
-    table: Entries, meaning: Meaning, matrix: Matrix, phase: int | None, kind: str | None
-) -> list[str]:
+def _caveats(table: Entries, meaning: Meaning, matrix: Matrix, phase: int | None, kind: str | None) -> list[str]:
     """Options may serve several files, so one that does not fit this file is reported, not refused."""
     caveats = []
     if not meaning.exponents and table.tolerance != EXACT:
-        caveats.append(
-            f"decimals are read as roots of unity of phase {matrix.phase}, within {table.tolerance:g}"
-        )
+        caveats.append(f"decimals are read as roots of unity of phase {matrix.phase}, within {table.tolerance:g}")
     if phase not in (None, matrix.phase, meaning.phase):
         reason = "the file states" if table.table.stated.phase else "the entries are values of"
         caveats.append(f"--phase {phase} is not used: {reason} phase {matrix.phase}")
     if kind is not None and (kind == "exponents") != meaning.exponents:
-        caveats.append(
-            f"--entries {kind} is not used: the file has {'exponents' if meaning.exponents else 'values'}"
-        )
+        caveats.append(f"--entries {kind} is not used: the file has {'exponents' if meaning.exponents else 'values'}")
     return caveats

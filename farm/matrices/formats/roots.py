@@ -64,7 +64,5 @@ def _fit(values: Complexes, tolerance: float, largest: int, phase: int) -> tuple
             if (fitting := orders[abs(values[index] - nearest) <= tolerance]).size:
                 break
         else:
-            raise NotRootError(
-                index, f"is not a root of unity in a matrix of phase at most {largest}{within}"
-            )
+            raise NotRootError(index, f"is not a root of unity in a matrix of phase at most {largest}{within}")
         phase = int(fitting[0])

@@ -49,9 +49,7 @@ def _end(found: list[Line], start: int) -> int:
     end = start + 1
     while end < len(found) and found[end].kind is Kind.ROW:
         gap = found[end].blanks_before
-        if gap > (narrowest or 0) and (
-            end - start >= found[start].width or found[end].width != found[end - 1].width
-        ):
+        if gap > (narrowest or 0) and (end - start >= found[start].width or found[end].width != found[end - 1].width):
             break
         narrowest = gap if narrowest is None else min(gap, narrowest)
         end += 1
@@ -65,9 +63,7 @@ def _table(found: list[Line], start: int, end: int, lines: Lines) -> Table:
     top, left = _labels(block, margin)
     block = block[top:]
     try:
-        table = build_table(
-            [lines.place(x.offset) for x in block], (x.cells()[margin + left :] for x in block)
-        )
+        table = build_table([lines.place(x.offset) for x in block], (x.cells()[margin + left :] for x in block))
     except InputError as error:
         raise InputError(f"{error}{_advice(found, start, end, lines)}") from None
     labels = " and ".join(["row"] * top + ["column"] * left)
@@ -100,9 +96,7 @@ def _labels(block: list[Line], margin: int) -> tuple[int, int]:
     """Whether the first row and the first column only number the others, as in a table from pandas or R."""
 
     def counts(cells: list[str]) -> bool:
-        return len(cells) > 1 and any(
-            cells == [str(i + first) for i in range(len(cells))] for first in (0, 1)
-        )
+        return len(cells) > 1 and any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
 
     height, width = len(block), block[-1].width - margin
     if block[0].compact or height < 2 or abs(height - width) > 1:
@@ -112,8 +106,6 @@ def _labels(block: list[Line], margin: int) -> tuple[int, int]:
     top = int((corner or height > width) and counts(header[1:] if header[:1] == [""] else header))
     if height - top == width:
         return top, 0
-    if height - top == width - 1 and counts(
-        ["".join(line.cells()[margin : margin + 1]) for line in block[top:]]
-    ):
+    if height - top == width - 1 and counts(["".join(line.cells()[margin : margin + 1]) for line in block[top:]]):
         return top, 1
     return 0, 0

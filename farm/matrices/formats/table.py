@@ -51,9 +51,7 @@ def parse_statement(stated: Stated, key: str, written: str, place: str) -> State
     if key == "zero":
         return replace(stated, zero=int(match[1])) if match else stated
     if not match or not 1 <= int(match[1]) <= MAX_PHASE:
-        raise InputError(
-            f"{place}: the phase must be a whole number from 1 to {MAX_PHASE}, not {quote(written)}"
-        )
+        raise InputError(f"{place}: the phase must be a whole number from 1 to {MAX_PHASE}, not {quote(written)}")
     return replace(stated, phase=int(match[1]))
 
 
@@ -79,9 +77,7 @@ def check_shape(places: Sequence[str], widths: Sequence[int]) -> None:
     for place, width in zip(places, widths, strict=True):
         if width != usual:
             other = places[widths.index(usual)]
-            raise InputError(
-                f"{place}: this row has length {width}, but the row at {other} has length {usual}"
-            )
+            raise InputError(f"{place}: this row has length {width}, but the row at {other} has length {usual}")
     if not usual:
         raise InputError(f"{places[0]}: the matrix is empty")
     if usual != len(widths):

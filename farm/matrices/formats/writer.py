@@ -31,9 +31,7 @@ _GENERATOR_HELP = (
 )
 
 
-def write_matrix(
-    path: Path, format: str, matrix: Matrix, generators: Generators, facts: Mapping[str, Fact]
-) -> None:
+def write_matrix(path: Path, format: str, matrix: Matrix, generators: Generators, facts: Mapping[str, Fact]) -> None:
     """Write a file that `read_matrices` reads back. Generators are pairs (P, Q) over the matrix's phase."""
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
@@ -45,9 +43,7 @@ def write_matrix(
     elif format in _LANGUAGES:
         data = "\n".join(_script(_LANGUAGES[format], matrix, generators, facts)).encode("ascii")
     else:
-        data = "\n".join([*(_json if format == "json" else _text)(matrix, generators, facts), ""]).encode(
-            "ascii"
-        )
+        data = "\n".join([*(_json if format == "json" else _text)(matrix, generators, facts), ""]).encode("ascii")
     try:
         Path(path).write_bytes(data)
     except OSError as error:
@@ -107,9 +103,7 @@ def _text(matrix: Matrix, generators: Generators, facts: Mapping[str, Fact]) -> 
             yield f"# {label}: {' '.join(map(str, part.tolist()))}"
 
 
-def _script(
-    language: Language, matrix: Matrix, generators: Generators, facts: Mapping[str, Fact]
-) -> Iterator[str]:
+def _script(language: Language, matrix: Matrix, generators: Generators, facts: Mapping[str, Fact]) -> Iterator[str]:
     assign, first = language.assignment.format, language.first_index
     # Facts start on line 3, past where Python looks for a "coding:" comment.
     for line in (language.usage, _MATRIX_HELP.format(ZERO), *_comments(facts)):

@@ -23,9 +23,7 @@ def saved(save, *arrays, **named):
 
 
 def header(shape):
-    return saved(
-        np.lib.format.write_array_header_1_0, {"descr": "<i8", "fortran_order": False, "shape": shape}
-    )
+    return saved(np.lib.format.write_array_header_1_0, {"descr": "<i8", "fortran_order": False, "shape": shape})
 
 
 REFUSALS = [

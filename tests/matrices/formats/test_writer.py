@@ -15,9 +15,7 @@ from farm.matrices.matrix import Matrix
 from farm.matrices.monomial import Monomial, transform
 
 # A CGW(5,4;3): zeros, and a phase at which conjugation matters.
-W = Matrix(
-    3, np.array([[-1, 0, 0, 0, 0], [0, -1, 0, 1, 2], [0, 0, -1, 2, 1], [0, 1, 2, -1, 0], [0, 2, 1, 0, -1]])
-)
+W = Matrix(3, np.array([[-1, 0, 0, 0, 0], [0, -1, 0, 1, 2], [0, 0, -1, 2, 1], [0, 1, 2, -1, 0], [0, 2, 1, 0, -1]]))
 FACTS = {
     "id": "a1",
     "aut_order": 10**5000,
@@ -35,9 +33,7 @@ def generators():
         for powers in itertools.product(range(3), repeat=5):
             left = Monomial(3, np.array(images), np.array(powers))
             moved = transform(left, W, Monomial(3, left.permutation, np.zeros(5, int)))
-            right = Monomial(
-                3, left.permutation, (moved.exponents - W.exponents)[[1, 0, 0, 0, 0], range(5)] % 3
-            )
+            right = Monomial(3, left.permutation, (moved.exponents - W.exponents)[[1, 0, 0, 0, 0], range(5)] % 3)
             if transform(left, W, right) == W:
                 found.append((left, right))
     assert len(found) == 6
