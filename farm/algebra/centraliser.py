@@ -28,10 +28,16 @@ class Algebra:
 
     def matrix(self, coefficients: Ints, phase: int) -> Matrix:
         """Σ ζ_phase^coefficients[i]·M_i, leaving out the orbitals whose coefficient is −1."""
+        coefficients, phase = self.lowest_terms(coefficients, phase)
         return Matrix(phase, self.rows(coefficients, phase, slice(None)))
 
+    def lowest_terms(self, coefficients: Ints, phase: int) -> tuple[Ints, int]:
+        """The same coefficients over the least phase that holds them and the basis matrices."""
+        step = math.gcd(phase // self.modulus, *coefficients[coefficients != ZERO].tolist())
+        return coefficients // step, phase // step  # −1 stays −1
+
     def rows(self, coefficients: Ints, phase: int, rows: Ints | slice) -> Ints:
-        """Some rows of `matrix`. Leading axes of `coefficients` carry over."""
+        """The exponents, over `phase`, in some rows of the sum. Leading axes of `coefficients` carry over."""
         spread = coefficients.take(self.orbitals.numbers[rows], axis=-1)
         entries = mod(spread + self.exponents[rows] * (phase // self.modulus), phase)
         return np.where(spread == ZERO, ZERO, entries)

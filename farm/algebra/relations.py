@@ -98,7 +98,7 @@ def _power_equations(
     cells = slot[least[points]] * len(letters) + edges.reshape(longest, -1)[:, points]
     rows = np.bincount(cells.ravel(), minlength=len(used) * len(letters)).reshape(len(used), -1)
     rows = rows[:, : count * n] * (orders[word[used]] // lengths[used] % modulus).astype(np.int64)[:, None]
-    return rows[: len(chosen)] - rows[len(chosen) + word[chosen]] if projective else rows
+    return np.asarray(rows[: len(chosen)] - rows[len(chosen) + word[chosen]] if projective else rows)
 
 
 def _chain_kernel(action: Action, free: Ints, solutions: Ints, projective: bool, modulus: int) -> Ints:

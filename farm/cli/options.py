@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from farm.errors import InputError
-
 if TYPE_CHECKING:
     from farm.sweep.census import Census
     from farm.sweep.events import Listener
@@ -60,14 +58,9 @@ def add_workers(parser: Parser) -> None:
 
 
 def workers_of(args: Arguments) -> "Workers":
-    from dask.utils import parse_bytes
+    from farm.sweep.workers import Workers, parse_memory
 
-    from farm.sweep.workers import Workers
-
-    try:
-        memory = None if args.shard_memory is None else parse_bytes(args.shard_memory)
-    except (ValueError, OverflowError):
-        raise InputError(f"--shard-memory: {args.shard_memory!r} is not a size such as 4GB") from None
+    memory = None if args.shard_memory is None else parse_memory(args.shard_memory)
     same = (
         "cluster",
         "scheduler",

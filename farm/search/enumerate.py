@@ -8,6 +8,7 @@ from farm.arrays import Bools, Ints
 from farm.errors import InputError
 from farm.matrices.cyclotomic import vanishes
 from farm.matrices.matrix import ZERO
+from farm.search.conjugates import orbit
 from farm.search.space import support_offsets
 from farm.search.supports import Fate, Problem
 from farm.search.walk import Walk
@@ -19,16 +20,18 @@ _EXACT_ENTRIES = 1 << 19
 
 def search(problem: Problem, start: int = 0, stop: int | None = None, weights: Collection[int] | None = None) -> Ints:
     """The candidates numbered from `start` up to `stop` that are weighing matrices of weight over 1.
+    A Galois orbit of them belongs, whole, to the range that holds its first member.
 
     A row holds, for each orbital, the exponent of its coefficient, or −1 for zero.
     """
-    hits: list[Ints] = [np.empty((0, problem.algebra.orbitals.rank), dtype=np.int32)]
-    count = 0
+    hits: list[Ints] = []
     for candidates in _filtered(problem, start, stop, weights):
-        hits.append(candidates[is_weighing(problem, candidates)])
-        if (count := count + len(hits[-1])) > MAX_HITS:
+        for hit in candidates[is_weighing(problem, candidates)]:
+            conjugates = orbit(np.maximum(hit, 0), problem.phase, problem.multipliers)
+            hits.extend(np.where(hit == ZERO, ZERO, conjugates))
+        if len(hits) > MAX_HITS:
             raise InputError(f"more than {MAX_HITS} matrices in one shard; lower the job's range_size")
-    return np.concatenate(hits)
+    return np.array(hits, dtype=np.int32).reshape(-1, problem.algebra.orbitals.rank)
 
 
 def is_weighing(problem: Problem, coefficients: Ints) -> Bools:
@@ -55,7 +58,7 @@ def _filtered(problem: Problem, start: int, stop: int | None, weights: Collectio
         masks = masks[problem.fates(masks) == Fate.OPEN]
         for mask, present, weight in zip(masks, problem.members(masks), problem.weights(masks), strict=True):
             members, offset = np.flatnonzero(present), int(offsets[mask - 1])
-            walk = Walk(problem.norms, members, k, int(weight), problem.rules.prefix_triangle)
+            walk = Walk(problem.norms, members, k, int(weight), problem.multipliers, problem.rules.prefix_triangle)
             for exponents in walk.survivors(start - offset, stop - offset, block):
                 candidates = np.full((len(exponents), rank), ZERO, dtype=np.int32)
                 candidates[:, problem.order[members]] = exponents

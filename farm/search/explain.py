@@ -16,14 +16,13 @@ from farm.errors import InputError
 from farm.groups.action import Action
 from farm.groups.orbitals import orbitals_of
 from farm.matrices.dephase import dephase
-from farm.matrices.matrix import MAX_PHASE, ZERO
+from farm.matrices.matrix import ZERO
 from farm.search.enumerate import search
-from farm.search.space import candidate_count, parse_phases, search_phase
+from farm.search.space import MAX_SEARCH_PHASE, candidate_count, parse_phases, range_size, search_phase
 from farm.search.supports import Fate, Problem, vanishing_lengths
 
 # The listing has 2^rank lines for each character, and runs in this process.
 MAX_RANK = 10
-MAX_CANDIDATES = 10**12
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,9 @@ def explain(action: Action, phases: object = "2-6", two_sided: bool = False) -> 
             supports: list[Support] = []
             for k in ks if algebra.orientable[1:].any() else ():
                 phase = search_phase(k, math.lcm(character.order, psi.order), action.abelian_exponent)
-                if phase > MAX_PHASE or candidate_count(int(algebra.orientable.sum()), phase) > MAX_CANDIDATES:
+                if phase > MAX_SEARCH_PHASE or candidate_count(int(algebra.orientable.sum()), phase) > 100 * range_size(
+                    phase
+                ):
                     raise InputError(f"{action.id}: k={k} has too many candidates to explain; use `cgw run`")
                 supports += _supports(Problem(algebra, phase), k)
             if supports or number == 0:

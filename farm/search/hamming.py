@@ -10,6 +10,7 @@ from farm.arrays import Ints
 from farm.errors import InputError
 from farm.matrices.cyclotomic import vanishes
 from farm.matrices.matrix import MAX_ORDER, MAX_PHASE, ZERO, Matrix
+from farm.search.conjugates import fixing_units, orbit
 from farm.search.hamming_equations import ExactEquations, eigenvalue_norms, exact_equations, gram_counts
 from farm.search.space import candidate_count, parse_phases
 from farm.search.walk import Walk
@@ -103,19 +104,20 @@ def _check(base: Matrix, d: int, phase: int) -> None:
 
 
 def _solutions(base: Matrix, d: int, phase: int, equations: ExactEquations) -> Iterator[tuple[Ints, int]]:
-    norms = eigenvalue_norms(base, d, phase)
+    norms, multipliers = eigenvalue_norms(base, d, phase), fixing_units(phase, base.phase)
     valencies = np.array([math.comb(d, j) * base.weight**j for j in range(d + 1)])
     order = np.argsort(-valencies, kind="stable")
     for mask in range(1, 2 ** (d + 1)):
         members = order[mask >> np.arange(d + 1) & 1 == 1]
         if (weight := int(valencies[members].sum())) <= 1:
             continue
-        for block in Walk(norms, members, phase, weight).survivors(0, phase ** len(members), 1024):
+        for block in Walk(norms, members, phase, weight, multipliers).survivors(0, phase ** len(members), 1024):
             for exponents in block:
                 coefficients = np.full(d + 1, ZERO)
                 coefficients[members] = exponents
                 if equations.hold(coefficients, phase, weight):
-                    yield coefficients, weight
+                    for conjugate in orbit(np.maximum(coefficients, 0), phase, multipliers):
+                        yield np.where(coefficients == ZERO, ZERO, conjugate), weight
 
 
 def _normalised(base: Matrix, coefficients: Ints, phase: int, weight: int) -> HammingMatrix:

@@ -14,8 +14,8 @@ import numpy as np
 from farm.arrays import Ints
 from farm.ranges import parse_range
 
-MAX_CANDIDATES = 10**14
 MAX_K = 1000
+MAX_SEARCH_PHASE = 10**6
 
 
 def parse_phases(value: object, where: str) -> tuple[int, ...]:
@@ -35,6 +35,16 @@ def candidate_count(dimension: int, phase: int) -> int:
     13
     """
     return int(((phase + 1) ** dimension - 1) // phase)
+
+
+def range_size(phase: int) -> int:
+    """The candidates in one task. Pruning saves about two coefficients, so this is some seconds' work."""
+    return 10**8 * phase**2
+
+
+def candidate_limit(phase: int) -> int:
+    """The most candidates in a shard: ten thousand ranges, with numbers that fit in 64 bits."""
+    return min(10**4 * range_size(phase), 10**18)
 
 
 def weights_of(subdegrees: Sequence[int]) -> set[int]:

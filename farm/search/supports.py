@@ -10,6 +10,7 @@ from farm.algebra.centraliser import Algebra
 from farm.arrays import Bools, Ints
 from farm.matrices.cyclotomic import prime_powers
 from farm.search.bounds import Norms, norms_of
+from farm.search.conjugates import fixing_units
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,8 @@ class Rules:
     lam_leung: bool = True
     support_triangle: bool = True
     prefix_triangle: bool = True
-    galois: bool = True
+    galois_bounds: bool = True
+    galois_orbits: bool = True
 
 
 class Fate(IntEnum):
@@ -60,7 +62,11 @@ class Problem:
 
     @cached_property
     def norms(self) -> Norms:
-        return norms_of(self.algebra, self.order, self.phase, self.rules.galois)
+        return norms_of(self.algebra, self.order, self.phase, self.rules.galois_bounds)
+
+    @property
+    def multipliers(self) -> Ints:
+        return fixing_units(self.phase, self.algebra.modulus if self.rules.galois_orbits else self.phase)
 
     def members(self, masks: Ints) -> Ints:
         return masks[:, None] >> np.arange(len(self.order)) & 1

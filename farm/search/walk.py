@@ -1,11 +1,13 @@
 """A depth-first walk over blocks of coefficient prefixes, pruned by norm equations in floating point."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from farm.arrays import Bools, Complexes, Ints
+from farm.arrays import Bools, Complexes, Ints, mod
 from farm.search.bounds import Norms
+from farm.search.conjugates import is_least
 
 # Array entries handled at once: enough to hide NumPy's overhead, few enough to stay in cache.
 _BLOCK = 1 << 15
@@ -15,11 +17,13 @@ class Walk:
     """The coefficients of one support: `members` index the vectors of `norms`, and the first has
     coefficient 1. A prefix is known by its code, the number that its exponents make in base `phase`,
     and carries its partial sum in every equation. It is dropped when, by the triangle inequality, the
-    remaining terms cannot bring some sum to its annulus."""
+    remaining terms cannot bring some sum to its annulus. Of the vectors that differ by one of the
+    `multipliers`, only the least is kept."""
 
-    def __init__(self, norms: Norms, members: Ints, phase: int, weight: int, prune: bool = True) -> None:
-        self._phase, self._size = phase, len(members)
-        self._roots = np.exp(2j * np.pi * np.arange(phase) / phase)[np.outer(norms.galois, np.arange(phase)) % phase]
+    def __init__(
+        self, norms: Norms, members: Ints, phase: int, weight: int, multipliers: Ints, prune: bool = True
+    ) -> None:
+        self._phase, self._size, self._galois, self._multipliers = phase, len(members), norms.galois, multipliers
         self._vectors = norms.vectors[:, members]
         inner, outer = norms.annulus(weight)
         lengths = norms.lengths[:, members]
@@ -35,10 +39,17 @@ class Walk:
 
     def survivors(self, start: int, stop: int, block: int) -> Iterator[Ints]:
         """The exponent vectors with codes from `start` up to `stop` that pass, at most `block` at a time."""
-        places = self._phase ** np.arange(self._size - 1, -1, -1)
         for codes in self._descend(np.zeros(1, dtype=np.int64), self._vectors[:, :1], 1, start, stop):
             for low in range(0, len(codes), block):
-                yield codes[low : low + block, None] // places % self._phase
+                yield self._exponents(codes[low : low + block], self._size)
+
+    def _exponents(self, codes: Ints, length: int) -> Ints:
+        return codes[:, None] // self._phase ** np.arange(length - 1, -1, -1) % self._phase
+
+    @cached_property
+    def _roots(self) -> Complexes:
+        k = self._phase
+        return np.exp(2j * np.pi * np.arange(k) / k).take(mod(np.outer(self._galois, np.arange(k)), k))
 
     def _descend(self, codes: Ints, sums: Complexes, depth: int, start: int, stop: int) -> Iterator[Ints]:
         if depth == self._size:
@@ -49,6 +60,9 @@ class Walk:
         parents, digits = self._children(sums, steps, depth)
         children, span = codes[parents] * k + digits, k ** (self._size - 1 - depth)
         inside = np.flatnonzero((children >= start // span) & (children * span < stop))
+        # Two exponents past the first settle nearly all of the symmetry.
+        if inside.size and len(self._multipliers) > 1 and (depth <= 2 or depth == self._size - 1):
+            inside = inside[is_least(self._exponents(children[inside], depth + 1), k, self._multipliers)]
         size = max(1, min(_BLOCK // k, 8 * _BLOCK // len(sums)))
         for low in range(0, len(inside), size):
             block = inside[low : low + size]

@@ -84,7 +84,8 @@ def _local(bench: Bench, stack: ExitStack) -> Client:
     for worker in stack.enter_context(cluster).workers.values():
         benches[worker] = bench
         worker.batched_stream.interval = _LOCAL_REPORT_SECONDS
-    return stack.enter_context(Client(cluster, set_as_default=False))
+    client: Client = stack.enter_context(Client(cluster, set_as_default=False))
+    return client
 
 
 def _batch(profile: Profile, stack: ExitStack, listener: Listener) -> Pool:

@@ -65,6 +65,7 @@ class Driver(ExitStack):
             from farm.sweep.clusters import connect
 
             self._pool = self.enter_context(connect(workers, bench, self._listener))
-        seconds = (stage in ("labels", "classes") and workers.label_timeout) or workers.shard_timeout
+        reducing = workers.label_timeout or workers.shard_timeout
+        seconds = {"characters": None, "labels": reducing, "classes": reducing}.get(stage, workers.shard_timeout)
         memory = workers.shard_memory or self._pool.memory
         return self._pool.results(tasks, Orders(store.location, build(), workers.retries + 1, seconds, memory))

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from farm.search.space import range_size
 from farm.sweep.job import DEFAULT_JOB
 from farm.sweep.run import JobSource, check_part, open_ledger, share
 from farm.sweep.store import Location
 
 # Round figures from benchmarks/, on one core.
-_SECONDS_A_SHARD = 0.015
-_CANDIDATES_A_SECOND = 1e10
+_SECONDS_A_SHARD = 0.007
+_SECONDS_A_RANGE = 1.0
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,10 @@ def estimate(job: JobSource = DEFAULT_JOB, store: Location | None = None, part: 
     ledger.survey("characters")
     for task in ledger.missing(ledger.tasks["characters"]):
         ledger.records[task.name] = task.function(ledger.store, *task.arguments)[0]
-    ledger.survey("shards")
-    shards = share(ledger.tasks["shards"], part, parts)
+    shards = share(ledger.survey_to_run("shards"), part, parts)
     pending = [task.arguments[0] for task in ledger.missing(shards)]
     candidates = sum(shard.stop - shard.start for shard in pending)
-    seconds = len(pending) * _SECONDS_A_SHARD + candidates / _CANDIDATES_A_SECOND
+    seconds = len(pending) * _SECONDS_A_SHARD + _SECONDS_A_RANGE * sum(
+        (s.stop - s.start) / range_size(s.phase) for s in pending
+    )
     return Estimate(len(ledger.submission.actions), len(shards), len(pending), len(ledger.skipped), candidates, seconds)

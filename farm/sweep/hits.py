@@ -1,6 +1,5 @@
 """What a shard records about a hit, so that the reducer labels as few matrices as it can."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -9,7 +8,7 @@ import numpy as np
 from farm.algebra.centraliser import Algebra
 from farm.matrices.canonical import key_of, normal_copy
 from farm.matrices.dephase import dephase
-from farm.matrices.matrix import ZERO, Matrix
+from farm.matrices.matrix import Matrix
 from farm.matrices.symmetry import special_members
 from farm.sweep.records import Facts
 
@@ -24,8 +23,8 @@ def first_block(algebra: Algebra, coefficients: Sequence[int], phase: int) -> tu
 def hit_facts(algebra: Algebra, coefficients: Sequence[int], phase: int) -> Facts:
     """Hits with equal fingerprints have extended-equivalent blocks."""
     # In lowest terms, the hits that the shards for different k share are worked out once.
-    step = math.gcd(phase // algebra.modulus, *(c for c in coefficients if c != ZERO))
-    return _facts(algebra, tuple(c if c == ZERO else c // step for c in coefficients), phase // step)
+    reduced, phase = algebra.lowest_terms(np.array(coefficients), phase)
+    return _facts(algebra, tuple(reduced.tolist()), phase)
 
 
 @lru_cache(maxsize=32)

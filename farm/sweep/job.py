@@ -10,7 +10,6 @@ from farm.errors import InputError
 from farm.groups import catalogue
 from farm.groups.action import MAX_DEGREE, MAX_RANK, Action, check_rank
 from farm.groups.lookup import load_group
-from farm.matrices.matrix import MAX_PHASE
 from farm.ranges import format_range, parse_count, parse_range
 from farm.search.space import parse_phases
 from farm.shipped import shipped_folder
@@ -36,7 +35,7 @@ class Job:
     weight: tuple[int, ...] = ()
     max_phase: int | None = None
     budget: int | None = None
-    range_size: int = 10**10
+    range_size: int | None = None
 
     def scope(self) -> str:
         """What the job asks for, in words."""
@@ -74,7 +73,7 @@ _KEYS: dict[str, Callable[[Any, str], Any]] = {
     "group_names": _groups,
     "two_sided": flag,
     "weight": lambda value, where: parse_range(value, where, 2, MAX_DEGREE),
-    "max_phase": lambda value, where: min(parse_count(value, where, 2), MAX_PHASE),
+    "max_phase": lambda value, where: parse_count(value, where, 2),
     "budget": parse_count,
     "range_size": parse_count,
 }

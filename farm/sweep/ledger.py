@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from farm.arrays import Ints, digest
+from farm.errors import InputError
 from farm.groups.action import Action
 from farm.sweep.plan import plan, plan_name
 from farm.sweep.records import Facts
 from farm.sweep.reducer import Find, describe, label
-from farm.sweep.shard import Shard, reason_to_skip, run_shard, whole_shards
+from farm.sweep.shard import Shard, reason_to_refuse, reason_to_skip, run_shard, whole_shards
 from farm.sweep.store import Store
 from farm.sweep.submission import Submission
 from farm.sweep.task import Task
@@ -36,11 +37,19 @@ class Ledger:
     shards: list[Shard] = field(default_factory=list)
     skipped: list[tuple[Shard, str]] = field(default_factory=list)
     finds: dict[str, list[Find]] = field(default_factory=dict)
+    refusal: str | None = None
 
     def survey(self, stage: str) -> None:
         makers = (self._plan_tasks, self._shard_tasks, self._label_tasks, self._class_tasks)
         self.tasks[stage] = makers[STAGES.index(stage)]()
         self.load(self.tasks[stage])
+
+    def survey_to_run(self, stage: str) -> list[Task]:
+        """A shard past the limits stops a run, though the store can still be read."""
+        self.survey(stage)
+        if self.refusal:
+            raise InputError(self.refusal)
+        return self.tasks[stage]
 
     def survey_all(self) -> "Ledger":
         for stage in STAGES:
@@ -83,8 +92,11 @@ class Ledger:
         self.shards, self.skipped = [], []
         for action, task in zip(self.submission.actions, self.tasks["characters"], strict=True):
             for shard in whole_shards(job, action, self.records[task.name]) if task.name in self.records else ():
-                if reason := reason_to_skip(job, shard.title, shard.phase, shard.candidates):
+                if reason := reason_to_skip(job, shard.phase, shard.candidates):
                     self.skipped.append((shard, reason))
+                elif reason := reason_to_refuse(job, shard.phase, shard.candidates):
+                    self.skipped.append((shard, reason))
+                    self.refusal = f"{shard.title}: {reason}"
                 else:
                     self.shards += shard.ranges(job.range_size)
         return [Task(f"shards/{s.id}", s.title, s.candidates, run_shard, (s,), s.plan) for s in self.shards]

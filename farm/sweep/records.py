@@ -30,14 +30,15 @@ def _checksum(name: str, metadata: dict[str, Any], chunk: bytes) -> str:
 def _template(dtype: str) -> dict[str, Any]:
     """Zarr's metadata for a record. A trip through its array API takes longer than most shards do."""
     import zarr
+    from zarr.codecs import BytesCodec, ZstdCodec
 
     buffers: dict[str, Any] = {}
     zarr.create_array(
         zarr.storage.MemoryStore(buffers),
         shape=(1, 1),
         dtype=dtype,
-        serializer=zarr.codecs.BytesCodec(endian="little"),
-        compressors=zarr.codecs.ZstdCodec(level=_LEVEL),
+        serializer=BytesCodec(endian="little"),
+        compressors=ZstdCodec(level=_LEVEL),
         chunk_key_encoding={"name": "default", "configuration": {"separator": "."}},
         zarr_format=3,
     )
@@ -48,9 +49,10 @@ def encode(name: str, facts: Facts, values: Ints) -> list[tuple[str, bytes]]:
     """The keys and contents of a record, in the order to write them. `values` has two axes."""
     dtype = "<i2" if values.max(initial=0) < 2**15 else "<i4"
     chunk = bytes(Zstd(_LEVEL).encode(np.ascontiguousarray(values, dtype))) if values.size else b""
+    attributes = dict(facts)
     grid = {"name": "regular", "configuration": {"chunk_shape": [max(1, size) for size in values.shape]}}
-    metadata = _template(dtype) | {"shape": values.shape, "chunk_grid": grid, "attributes": dict(facts)}
-    metadata["attributes"]["checksum"] = _checksum(name, metadata, chunk)
+    metadata = _template(dtype) | {"shape": values.shape, "chunk_grid": grid, "attributes": attributes}
+    attributes["checksum"] = _checksum(name, metadata, chunk)
     last = (f"{name}/{METADATA}", json.dumps(metadata, separators=(",", ":")).encode())
     return [(f"{name}/{CHUNK}", chunk), last] if chunk else [last]
 

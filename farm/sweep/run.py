@@ -55,12 +55,10 @@ def run_part(
     ledger = open_ledger(job, store)
     with _driver(ledger, workers or Workers(), listener) as driver:
         # Every part needs every plan. Starting at different places, parts find most already written.
-        ledger.survey("characters")
-        plans = ledger.tasks["characters"]
+        plans = ledger.survey_to_run("characters")
         offset = len(plans) * (part - 1) // parts
         driver.complete("characters", plans[offset:] + plans[:offset])
-        ledger.survey("shards")
-        shards = share(ledger.tasks["shards"], part, parts)
+        shards = share(ledger.survey_to_run("shards"), part, parts)
         driver.complete("shards", _ordered("shards", shards))
     return not ledger.missing(plans + shards)
 
@@ -106,8 +104,7 @@ def _ordered(stage: str, tasks: list[Task]) -> list[Task]:
 def _finish(ledger: Ledger, workers: Workers, listener: Listener) -> Census:
     with _driver(ledger, workers, listener) as driver:
         for stage in STAGES:
-            ledger.survey(stage)
-            driver.complete(stage, _ordered(stage, ledger.tasks[stage]))
+            driver.complete(stage, _ordered(stage, ledger.survey_to_run(stage)))
     result = census_of(ledger)
     if (name := ledger.submission.census_name) not in result.status.repairs:
         return result

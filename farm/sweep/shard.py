@@ -9,9 +9,8 @@ from farm.algebra.centraliser import Algebra
 from farm.arrays import Ints, digest
 from farm.errors import InputError
 from farm.groups.action import Action
-from farm.matrices.matrix import MAX_PHASE
 from farm.search.enumerate import search
-from farm.search.space import MAX_CANDIDATES, candidate_count, search_phase, weights_of
+from farm.search.space import MAX_SEARCH_PHASE, candidate_count, candidate_limit, range_size, search_phase, weights_of
 from farm.search.supports import Problem
 from farm.sweep.hits import hit_facts
 from farm.sweep.job import Job
@@ -59,11 +58,9 @@ class Shard:
         part = f", candidates {self.start}-{self.stop}" if self.stop - self.start < self.candidates else ""
         return f"group {self.group}, character {self.character}{psi}, k={self.k}{part}"
 
-    def ranges(self, size: int) -> list["Shard"]:
-        starts = range(0, self.candidates, size)
-        if len(starts) > MAX_RANGES:
-            raise InputError(f"{self.title}: range_size {size} makes over {MAX_RANGES} ranges, the limit")
-        return [replace(self, start=start, stop=min(start + size, self.candidates)) for start in starts]
+    def ranges(self, size: int | None) -> list["Shard"]:
+        size = size or range_size(self.phase)
+        return [replace(self, start=s, stop=min(s + size, self.candidates)) for s in range(0, self.candidates, size)]
 
     def algebra(self, store: Store) -> Algebra:
         return stored_algebra(store, self.plan, self.character, self.psi)
@@ -88,19 +85,26 @@ def whole_shards(job: Job, action: Action, planned: Facts) -> Iterator[Shard]:
             yield Shard(action.id, name, i, j, keys, k, phase, weights, count, 0, count)
 
 
-def reason_to_skip(job: Job, title: str, phase: int, candidates: int) -> str | None:
-    """Why the job leaves a shard out. One that it does not, and that is past a limit, is an error."""
+def reason_to_skip(job: Job, phase: int, candidates: int) -> str | None:
+    """Why the job chooses to leave a shard out."""
     if job.max_phase is not None and phase > job.max_phase:
         return f"phase {phase} is over max_phase"
     if job.budget is not None and candidates > job.budget:
         return f"{candidates} candidates are over the budget"
-    if phase > MAX_PHASE:
-        raise InputError(f"{title}: phase {phase} is past the limit of {MAX_PHASE}; --max-phase skips such shards")
-    if candidates > MAX_CANDIDATES:
-        raise InputError(
-            f"{title}: the search space of {candidates:.1e} candidates is past the limit of "
-            f"{MAX_CANDIDATES:.0e}; lower --phases, or skip such shards with --budget"
+    return None
+
+
+def reason_to_refuse(job: Job, phase: int, candidates: int) -> str | None:
+    """Why a shard that the job asks for cannot be searched."""
+    if phase > MAX_SEARCH_PHASE:
+        return f"phase {phase} is past the limit of {MAX_SEARCH_PHASE}; --max-phase skips such shards"
+    if candidates > candidate_limit(phase):
+        return (
+            f"the search space of {candidates:.1e} candidates is past the limit of {candidate_limit(phase):.1e}; "
+            "lower --phases, or skip such shards with --budget"
         )
+    if job.range_size and candidates > MAX_RANGES * job.range_size:
+        return f"range_size {job.range_size} makes more ranges than the limit of {MAX_RANGES}"
     return None
 
 
@@ -108,7 +112,9 @@ def check_limits(job: Job, action: Action) -> None:
     """Refuse a hopeless group before any planning: every orbital of its trivial character is orientable."""
     for k in job.phases:
         phase = search_phase(k, 1, action.abelian_exponent)
-        reason_to_skip(job, f"group {action.id}, k={k}", phase, candidate_count(action.rank, phase))
+        size = (phase, candidate_count(action.rank, phase))
+        if not reason_to_skip(job, *size) and (reason := reason_to_refuse(job, *size)):
+            raise InputError(f"group {action.id}, k={k}: {reason}")
 
 
 def run_shard(store: Store, shard: Shard) -> tuple[Facts, Ints]:

@@ -14,8 +14,8 @@ class Workers:
     """Give at most one of `count` (local processes; by default one for each CPU that may be used),
     `cluster` (the path of a profile) and `scheduler` (the address of a running Dask scheduler).
 
-    Timeouts are seconds for one attempt, and `shard_memory` is bytes. They and `retries` apply to tasks
-    of every stage; `label_timeout` replaces `shard_timeout` in the reducer.
+    Timeouts are seconds for one attempt, and `shard_memory` is bytes. `label_timeout` replaces
+    `shard_timeout` in the reducer, and planning has no timeout.
     """
 
     count: int | None = None
@@ -45,3 +45,13 @@ class Workers:
         for path in files:
             if not os.path.isfile(path):
                 raise InputError(f"{path}: no such TLS file")
+
+
+def parse_memory(text: str) -> int:
+    """Bytes, from a size such as "4GB"."""
+    from dask.utils import parse_bytes
+
+    try:
+        return parse_bytes(text)
+    except (ValueError, OverflowError):
+        raise InputError(f"--shard-memory: {text!r} is not a size such as 4GB") from None

@@ -1,0 +1,34 @@
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+# One core means one thread. This must be set before NumPy loads.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+from benchmarks import jobs, stages
+
+BENCHMARKS = {
+    "covers": stages.covers,
+    "enumeration": stages.enumeration,
+    "labelling": stages.labelling,
+    "classify": stages.classify,
+    "jobs": jobs.built_in,
+    "codes": jobs.codes,
+    "driver": jobs.driver,
+    "scaling": jobs.scaling,
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"no benchmark {min(unknown)!r}; there are {', '.join(BENCHMARKS)}")
+    print(f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}")
+    for name in names or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder:
+            for line in BENCHMARKS[name](Path(folder)):
+                print(f"{name}: {line}", flush=True)
+
+
+main(sys.argv[1:])

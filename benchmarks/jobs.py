@@ -1,0 +1,43 @@
+"""Whole commands, from an empty store, on two workers."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+
+import farm
+from benchmarks.measure import Usage, command
+
+
+def _run(store: Path, *arguments: object, workers: int = 2) -> Usage:
+    return command("run", *arguments, "--workers", workers, "--store", store)
+
+
+def built_in(folder: Path) -> Iterator[str]:
+    """sweep-256 is timed by `scaling`."""
+    for number, arguments in enumerate(["sweep-80", "rank-7", "large-degree", "--group 2058.1", "two-sided-80"]):
+        usage = _run(folder / str(number), *arguments.split())
+        yield f"{arguments}: {usage}. {usage.output.splitlines()[-1]}"
+
+
+def codes(folder: Path) -> Iterator[str]:
+    search = _run(folder / "store")
+    usage = command("codes", folder / "store", "--workers", 2, "--format", "csv")
+    rows = list(csv.DictReader(usage.output.splitlines()))
+    exact = sum(row["distance"] == row["distance_upper"] for row in rows)
+    yield f"sweep-80: {usage}, {usage.wall / search.wall:.1f} times the search; {exact} of {len(rows)} exact"
+
+
+def driver(folder: Path) -> Iterator[str]:
+    once = _run(folder / "once")
+    again = command("resume", folder / "once")
+    yield f"resuming a finished sweep-80: {again}, {again.wall / once.wall:.2f} of the run"
+    tenfold = _run(folder / "tenfold", "--phases", "2-51")
+    for name, usage in (("once", once), ("tenfold", tenfold)):
+        shards = farm.status(folder / name).shards.total
+        yield f"{shards} shards: the driver takes {usage.driver_cpu:.1f} CPU-s and {usage.driver_memory / 1e9:.2f} GB"
+    yield f"ratio of driver times {tenfold.driver_cpu / once.driver_cpu:.1f}"
+
+
+def scaling(folder: Path) -> Iterator[str]:
+    one, two = (_run(folder / str(count), "sweep-256", workers=count) for count in (1, 2))
+    yield f"sweep-256: one worker {one}; two workers {two}; ratio {one.wall / two.wall:.2f}"

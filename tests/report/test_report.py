@@ -1,0 +1,139 @@
+import base64
+import csv
+import dataclasses
+import html
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import farm
+from farm.matrices.monomial import transform
+from farm.matrices.picture import WHITE, phase_colour
+from farm.report.compare import PublishedRow
+from farm.report.tables import csv_table
+from tests.support import copy_of, group_file
+
+HOSTILE = r"=1+1 <script>alert(1)<\script> \input{x} 100% $_^&#~ é"
+PROBE = """<script>
+const ids = () => [...document.querySelectorAll("#classes tbody tr")].filter(r => !r.hidden).map(r => r.dataset.id);
+const seen = {all: ids()};
+for (const name of ["rising", "falling"]) {
+  document.querySelectorAll("#classes th button")[5].click();
+  seen[name] = ids();
+}
+const box = document.getElementById("filter");
+box.value = "n>=9 k=2";
+box.dispatchEvent(new Event("input"));
+seen.filtered = ids();
+seen.cards = [...document.querySelectorAll("article")].filter(a => a.offsetHeight).map(a => a.id);
+addEventListener("load", () => {
+  seen.widths = [...document.images].map(image => image.naturalWidth);
+  document.body.textContent = "SEEN" + JSON.stringify(seen) + "END";
+});
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def hostile(tmp_path_factory):
+    """A partial census whose names are all a user's."""
+    folder = tmp_path_factory.mktemp("hostile")
+    path = group_file(folder / HOSTILE, farm.load_group("10.2").generators)
+    return farm.run(farm.load_job(groups=[path], name=HOSTILE, description=HOSTILE, max_phase=12), folder / "store")
+
+
+@pytest.mark.parametrize("format", ["json", "gap", "magma", "sage", "text", "npz"])
+def test_every_export_reads_back(small, tmp_path, format):
+    paths = farm.export(small, tmp_path, format)
+    assert [path.stem for path in paths] == [entry.id for entry in small.classes]
+    assert [farm.read_matrices(path)[0].matrix for path in paths] == [entry.matrix for entry in small.classes]
+
+
+def test_stored_generators_are_automorphisms(small):
+    for entry in small.classes:
+        assert entry.generators and all(transform(p, entry.matrix, q) == entry.matrix for p, q in entry.generators)
+
+
+def test_special_members_can_be_exported(small, tmp_path):
+    matrices = [farm.read_matrices(path)[0].matrix for path in farm.export(small, tmp_path, member="hermitian")]
+    assert matrices and all(m == m.transpose().galois(-1) for m in matrices)
+    assert [c.id for c in farm.classify(matrices)] == [e.id for e in small.classes if "hermitian" in e.members]
+
+
+def test_the_rule_for_matching_a_published_row(small):
+    entry = next(e for e in small.classes if (e.n, e.w, e.k) == (7, 4, 2))
+    row = PublishedRow(7, 4, 6, 1, "1008", 1, "")
+    assert row.matches(entry) and dataclasses.replace(row, aut_order="1.01e+03").matches(entry)
+    changes = ({"k": 3}, {"w": 5}, {"aut_order": "336"}, {"aut_order": "1.02e+03"}, {"flag_orbits": 2})
+    assert not any(dataclasses.replace(row, **change).matches(entry) for change in changes)
+
+
+def test_a_narrow_census_lists_its_missing_rows(hostile):
+    comparison = farm.compare(hostile)
+    assert [(row.n, row.w) for row, _ in comparison.matched] == [(10, 7)]
+    assert len(comparison.missing) == 5 and "Missing:" in str(comparison)
+
+
+def test_a_picture_shows_each_entry():
+    matrix = farm.paley_conference(7, 6)
+    pixels = np.array(Image.open(io.BytesIO(matrix._repr_png_())).convert("RGB"))[::40, ::40]
+    colours = [[WHITE if e is None else phase_colour(e, 6) for e in row] for row in matrix.to_rows()]
+    assert np.array_equal(pixels, colours) and len(np.unique(pixels.reshape(-1, 3), axis=0)) == 7
+
+
+def test_the_page_is_self_contained_and_its_downloads_read_back(small, tmp_path):
+    store = copy_of(small, tmp_path)
+    farm.census_codes(store, q=2)
+    farm.write_report(farm.census(store), tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert all(target.startswith(("#", "data:")) for target in re.findall(r'(?:href|src)="([^"]*)"', page))
+    assert small.verdict in page and "The store lacks the codes" in page and "MDS" in page
+    downloads = re.findall(r'download="(.*?)" href="data:[^,]*,(.*?)"', page)
+    for (name, content), entry in zip(downloads, small.classes, strict=True):
+        (tmp_path / name).write_bytes(base64.b64decode(content))
+        assert farm.read_matrices(tmp_path / name)[0].matrix == entry.matrix
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_page_sorts_and_filters_in_a_browser(small, tmp_path):
+    farm.write_report(small, page := tmp_path / "page.html")
+    page.write_text(page.read_text().replace("</body>", PROBE + "</body>"))
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet)]
+    command += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}/profile"]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    dom = subprocess.run([*command, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120).stdout
+    seen = json.loads(html.unescape(re.search("SEEN(.*)END", dom)[1]))
+    order = {entry.id: entry.aut_order for entry in small.classes}
+    assert seen["all"] == list(order)
+    assert [order[i] for i in seen["rising"]] == sorted(order.values()) == [order[i] for i in seen["falling"][::-1]]
+    assert (
+        set(seen["filtered"]) == set(seen["cards"]) == {e.id for e in small.classes if e.n >= 9 and e.k == 2} != set()
+    )
+    assert seen["widths"] == [entry.n for entry in small.classes]
+
+
+def test_users_text_stays_text_in_html_and_csv(hostile, tmp_path):
+    farm.write_report(hostile, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert page.count("<script>") == 1 and "&lt;script&gt;alert" in page
+    assert "<title>INCOMPLETE" in page and hostile.gaps[0].reason in page
+    assert list(csv.reader(csv_table([{"a": HOSTILE, "b": -1}], "ab").splitlines()))[1] == ["'" + HOSTILE, "-1"]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.parametrize("name", ["small", "hostile"])
+def test_the_latex_compiles(name, request, tmp_path):
+    census = request.getfixturevalue(name)
+    (tmp_path / "census.tex").write_text(text := farm.format_census(census, "latex"))
+    result = subprocess.run(
+        ["pdflatex", "-halt-on-error", "census.tex"], cwd=tmp_path, capture_output=True, text=True, errors="replace"
+    )
+    assert result.returncode == 0, result.stdout
+    assert all(f"{e.n} & {e.w} & {e.k} & {e.classical_classes} & {e.aut_order} &" in text for e in census.classes)

@@ -1,0 +1,41 @@
+"""Copied onto the path as sitecustomize by `support.Faults`."""
+
+import dataclasses
+import json
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+def misbehave(task):
+    with (FOLDER / "log").open("a") as log:
+        log.write(task.name + "\n")
+    settings = json.loads((FOLDER / "script").read_text())
+    time.sleep(settings["delay"])
+    fault = next((f for start, f in settings["script"].items() if f"{task.kind}: {task.title}".startswith(start)), None)
+    if fault == "raise" or (fault == "flaky" and (FOLDER / "log").read_text().count(task.name) == 1):
+        raise ArithmeticError("scripted")
+    if fault == "crash":
+        os.kill(os.getpid(), signal.SIGSEGV)
+    if fault in ("hang", "hog"):
+        ballast = b"x" * (600_000_000 if fault == "hog" else 1)
+        time.sleep(500 + len(ballast) % 2)
+
+
+if "farm.sweep.sandbox" in " ".join(sys.orig_argv):
+    import farm.sweep.task
+
+    perform = farm.sweep.task.perform
+
+    def watched(location, task):
+        def function(*arguments):
+            misbehave(task)
+            return task.function(*arguments)
+
+        perform(location, dataclasses.replace(task, function=function))
+
+    farm.sweep.task.perform = watched

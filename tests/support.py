@@ -1,0 +1,116 @@
+"""Helpers that several test files share."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import farm
+from farm.groups import gap
+from farm.matrices.cyclotomic import units
+from farm.matrices.monomial import transform
+
+ROOT = Path(__file__).parents[1]
+SMALL = {"degree": "5-10", "phases": "2-4"}
+SMALL_FLAGS = ("--degree", "5-10", "--phases", "2-4")
+COMMAND = (sys.executable, "-m", "farm")
+
+needs_gap = pytest.mark.skipif(not gap.available(), reason="needs the 'gap' extra")
+
+
+def cgw(*arguments, status=0, **options):
+    """Run the command in a process of its own."""
+    result = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+    assert "Traceback" not in result.stderr, result.stderr
+    assert result.returncode == status, result.stderr
+    return result
+
+
+def start(*arguments):
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return value
+
+
+def same_census(store, reference):
+    census = farm.census(store)
+    return census.complete and census.to_json() == reference.to_json()
+
+
+def copy_of(census, folder):
+    return shutil.copytree(census.status.store, folder / "store")
+
+
+def snapshot(folder):
+    """Tells whether any file has been written."""
+    return {path: path.stat().st_mtime_ns for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def committed(job, pattern="*"):
+    paths = sorted((ROOT / "results" / job / "matrices").glob(f"{pattern}.npz"))
+    return [farm.read_matrices(path)[0].matrix for path in paths]
+
+
+def fourier(n):
+    return farm.Matrix(n, np.outer(range(n), range(n)) % n)
+
+
+def scrambled(matrix, seed, extended=True, multiple=1):
+    """A random member of the matrix's class, over a multiple of its phase."""
+    rng, matrix = np.random.default_rng(seed), matrix.with_phase(matrix.phase * multiple)
+    n, k = matrix.order, matrix.phase
+    if extended:
+        matrix = matrix.galois(int(rng.choice(units(k))))
+        matrix = matrix.transpose() if rng.random() < 0.5 else matrix
+    p, q = (farm.Monomial(k, rng.permutation(n), rng.integers(k, size=n)) for _ in range(2))
+    return transform(p, matrix, q)
+
+
+def relabelled(action, seed):
+    """The same group, with its points shuffled and other generators."""
+    rng = np.random.default_rng(seed)
+    generators = [*action.generators, action.generators[0]]
+    for _ in range(20):
+        i, j = rng.choice(len(generators), 2, replace=False)
+        generators[i] = generators[j][generators[i]]
+    shuffle = rng.permutation(action.degree)
+    return np.array([shuffle[g[np.argsort(shuffle)]] for g in generators])
+
+
+def group_file(path, generators):
+    path.write_text(json.dumps(np.asarray(generators).tolist()))
+    return str(path)
+
+
+class Faults:
+    """Makes the sandboxes of later runs log each task that they compute, and fail as scripted."""
+
+    def __init__(self, folder, monkeypatch):
+        self.folder = folder
+        folder.mkdir()
+        shutil.copy(Path(__file__).with_name("scripted_faults.py"), folder / "sitecustomize.py")
+        (folder / "log").touch()
+        self.set()
+        monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+
+    def set(self, script=None, delay=0):
+        """`script` maps the start of "<stage>: <title>" to raise, crash, hang, hog or flaky."""
+        (self.folder / "next").write_text(json.dumps({"script": script or {}, "delay": delay}))
+        (self.folder / "next").replace(self.folder / "script")
+
+    def computed(self):
+        return (self.folder / "log").read_text().split()

@@ -1,0 +1,192 @@
+import json
+import random
+import signal
+import socket
+import time
+
+import psutil
+import pytest
+
+import farm
+from farm.sweep import pool
+from farm.sweep.status import read_ledger
+from tests.support import SMALL, SMALL_FLAGS, cgw, copy_of, same_census, start, wait_for
+
+POISONED = "shards: group 10.1, character 1, k=3"
+
+
+def finished_records(store):
+    try:
+        return set(read_ledger(store).records)
+    except farm.StoreError:
+        return set()
+
+
+def all_gone(processes):
+    def gone(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return wait_for(lambda: all(map(gone, processes)), 20)
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "cause"),
+    [
+        ("raise", [], "ArithmeticError: scripted"),
+        ("crash", [], "crashed with SIGSEGV"),
+        ("hang", ["--shard-timeout", 3], "timed out after 3 s"),
+        ("hog", ["--shard-memory", "400MB"], "out of memory: over the limit of 400 MB"),
+    ],
+)
+def test_a_poisoned_shard_fails_alone_and_resumes(small, tmp_path, faults, fault, options, cause):
+    store = tmp_path / "store"
+    faults.set({POISONED: fault})
+    assert "INCOMPLETE" in cgw("run", *SMALL_FLAGS, "--store", store, "--retries", 1, *options, status=1).stdout
+    state = json.loads(cgw("status", store, "--json", status=1).stdout)
+    total = small.status.shards.total
+    assert [state[key] for key in ("total", "done", "failed", "pending")] == [total, total - 1, 1, 0]
+    (failure,) = state["failures"]
+    assert (failure["cause"], failure["host"], failure["attempts"]) == (cause, socket.gethostname(), 2)
+    assert faults.computed().count(failure["record"]) == 2
+    shown = cgw("status", store, status=1).stdout
+    assert cause in shown and f"cgw resume {store}" in shown and "Slowest shards" in shown
+
+    faults.set()
+    before = len(faults.computed())
+    cgw("resume", store)
+    assert [name for name in faults.computed()[before:] if name.startswith("shards/")] == [failure["record"]]
+    assert same_census(store, small) and [p.name for p in (store / "failures").iterdir()] == ["zarr.json"]
+
+
+def test_a_passing_fault_is_retried(small, tmp_path, faults):
+    faults.set({POISONED: "flaky", "characters: group 9.1": "flaky"})
+    farm.run(farm.load_job(**SMALL), tmp_path / "store")
+    assert same_census(tmp_path / "store", small)
+    assert len(faults.computed()) > len(set(faults.computed()))
+
+
+@pytest.mark.parametrize("stage", ["labels", "classes"])
+def test_a_class_whose_labelling_times_out_is_kept_and_marked(small, tmp_path, faults, stage):
+    faults.set({f"{stage}: CGW(10,7;6)": "hang"})
+    census = farm.run(farm.load_job(**SMALL), tmp_path / "store", workers=farm.Workers(label_timeout=3, retries=0))
+    unlabelled = [entry for entry in census.classes if not entry.labelled]
+    assert {(e.n, e.w, e.k, e.aut_order) for e in unlabelled} == {(10, 7, 6, None)}
+    assert not census.complete and "UNLABELLED" in farm.format_census(census)
+    assert len(farm.export(census, tmp_path / "out")) == len(census.classes)
+    assert farm.classify([e.matrix for e in unlabelled])[0].id in [e.id for e in small.classes]
+    faults.set()
+    farm.resume(tmp_path / "store")
+    assert same_census(tmp_path / "store", small)
+
+
+def test_a_failed_plan_is_a_gap(tmp_path, faults):
+    faults.set({"characters: group 6.1": "raise"})
+    census = farm.run(farm.load_job(groups=["6.1"]), tmp_path / "store")
+    assert [(gap.stage, gap.title) for gap in census.gaps] == [("characters", "group 6.1")]
+    assert "# INCOMPLETE" in farm.format_census(census, "csv")
+
+
+def test_twenty_rounds_of_sigkill_recompute_no_finished_record(small, tmp_path, faults):
+    store, rng = tmp_path / "store", random.Random(20)
+    tasks = sum(counts.total for counts in small.status.stages.values())
+    faults.set(delay=0.02)
+    for round in range(20):
+        finished, logged = finished_records(store), len(faults.computed())
+        driver = start("run", *SMALL_FLAGS, "--store", store, "--workers", 2)
+        # Moments spread over the whole run. The first rounds strike while the store is being made.
+        goal = 0 if round < 2 else max(1, int(tasks * (round - rng.random()) / 20) - len(finished))
+        wait_for(
+            lambda d=driver, until=logged + goal: (
+                (store.exists() and len(faults.computed()) >= until) or d.poll() is not None
+            )
+        )
+        time.sleep(0.03 * rng.random())
+        workers = psutil.Process(driver.pid).children() if driver.poll() is None else []
+        if workers and rng.random() < 0.5:
+            rng.choice(workers).kill()
+            time.sleep(0.1 * rng.random())
+        driver.kill()
+        driver.communicate()
+        assert all_gone(workers)
+        assert not finished & set(faults.computed()[logged:])
+    finished, logged = finished_records(store), len(faults.computed())
+    assert len(finished) > tasks // 2 and not farm.status(store).damaged
+    cgw("resume", store)
+    assert same_census(store, small) and not finished & set(faults.computed()[logged:])
+
+
+def test_two_drivers_share_one_store(small, tmp_path):
+    drivers = [start("run", *SMALL_FLAGS, "--store", tmp_path / "store") for _ in range(2)]
+    errors = [driver.communicate()[1] for driver in drivers]
+    assert [driver.returncode for driver in drivers] == [0, 0], errors
+    assert same_census(tmp_path / "store", small)
+
+
+def test_parts_share_out_the_shards_and_resume_fills_the_gap(small, tmp_path, faults):
+    store = tmp_path / "store"
+    parts = [start("run", *SMALL_FLAGS, "--store", store, "--workers", 1, "--part", f"{i}/3") for i in (1, 3)]
+    errors = [part.communicate()[1] for part in parts]
+    assert [part.returncode for part in parts] == [0, 0], errors
+    assert farm.status(store).shards.pending == farm.estimate(farm.load_job(**SMALL), store, 2, 3).pending > 0
+    cgw("resume", store)
+    shards = [name for name in faults.computed() if name.startswith("shards/")]
+    assert same_census(store, small) and len(shards) == small.status.shards.total
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_run_and_its_workers(small, tmp_path, faults, number):
+    store = tmp_path / "store"
+    faults.set({"shards: group 9": "hang"})
+    driver = start("run", *SMALL_FLAGS, "--store", store, "--workers", 2)
+    wait_for(lambda: sum(name.startswith("shards/") for name in faults.computed()) > 30)
+    process = psutil.Process(driver.pid)
+    workers = process.children(recursive=True)
+    listening = [c for p in [process, *workers] for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
+    assert {connection.laddr.ip for connection in listening} <= {"127.0.0.1"}
+    assert farm.status(store).shards.pending > 0
+    driver.send_signal(number)
+    # A hung shard sleeps for far longer than this.
+    errors = driver.communicate(timeout=60)[1]
+    assert driver.returncode == 130 and "interrupted" in errors and "Traceback" not in errors
+    assert len(workers) == 2 and all_gone(workers) and not farm.status(store).failures
+    faults.set()
+    farm.resume(store)
+    assert same_census(store, small)
+
+
+def test_few_tasks_are_in_flight(tmp_path, monkeypatch):
+    submit, gather, flying = pool.Pool._submit, pool.Pool._gather, [0]
+
+    def counted(method, sign):
+        def wrapper(self, items, *rest):
+            flying.append(flying[-1] + sign * len(items))
+            return method(self, items, *rest)
+
+        return wrapper
+
+    monkeypatch.setattr(pool.Pool, "_submit", counted(submit, 1))
+    monkeypatch.setattr(pool.Pool, "_gather", counted(gather, -1))
+    census = farm.run(farm.load_job(degree="5-9", phases="2-12"), tmp_path / "store", workers=farm.Workers(count=2))
+    assert census.status.shards.total > 600 and 0 < max(flying) <= 200
+
+
+def test_codes_are_resumable_tasks(small, tmp_path, faults):
+    store = copy_of(small, tmp_path)
+    faults.set({"codes: class 10-9-2": "raise"})
+    first = farm.census_codes(store, workers=farm.Workers(retries=0))
+    assert first.gaps and not first.complete and not any(first.to_frame()["complete"])
+    faults.set()
+    logged = len(faults.computed())
+    second = farm.census_codes(store)
+    assert second.complete and len(faults.computed()) - logged == len(first.gaps)
+    assert {"[[5,1,3]]_2", "[[10,4,4]]_3"} <= {str(code) for _, code in second.codes}
+    assert [code for entry, code in second.codes if entry.n == 8] == [
+        code
+        for entry in small.classes
+        for q in (2, 3, 4, 5, 7, 8, 9)
+        if entry.n == 8 and (q + 1) % entry.k == 0 and entry.w % {4: 2, 8: 2, 9: 3}.get(q, q) == 0
+        for code in farm.quantum_codes(entry.matrix, q)
+    ]

@@ -1,0 +1,88 @@
+"""The shape of the project: its layers, its public names, its manual and its package."""
+
+import ast
+import doctest
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+import farm
+from tests.support import ROOT
+
+LAYERS = ["matrices", "groups", "algebra", "search", "codes", "sweep", "report", "cli"]
+SOURCES = sorted(path for path in (ROOT / "farm").rglob("*.py") if path.parent.name != "farm" or path.name[0] != "_")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def height(name):
+    """The modules beside the packages are below them all."""
+    return LAYERS.index(name) if name in LAYERS else -1
+
+
+def test_a_package_imports_only_from_those_before_it():
+    assert {path.parent.name for path in (ROOT / "farm").glob("*/__init__.py")} == set(LAYERS)
+    for path in SOURCES:
+        own = path.relative_to(ROOT / "farm").parts[0]
+        for top, *rest in imported(path):
+            if top == "farm":
+                # The public names reach into every layer.
+                public = not rest or rest[0] in farm.__all__
+                assert own == "cli" if public else height(rest[0]) <= height(own), (path, rest)
+
+
+def test_dask_and_zarr_stay_in_sweep():
+    guarded = {"dask", "dask_jobqueue", "distributed", "fsspec", "numcodecs", "zarr"}
+    assert {p.parent.name for p in SOURCES if any(name[0] in guarded for name in imported(p))} == {"sweep"}
+
+
+def test_only_the_report_reads_published_or_committed_results():
+    readers = {path.name for path in SOURCES if re.search(r'published\.csv|"results', path.read_text())}
+    assert readers == {"compare.py", "known.py"}
+
+
+def test_the_public_names_are_the_documented_ones():
+    reference = (ROOT / "docs/api.md").read_text().partition("## Reference")[2]
+    assert sorted(set(re.findall(r"^\| `(\w+)", reference, re.MULTILINE))) == farm.__all__
+    assert all(getattr(farm, name).__doc__ for name in farm.__all__)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in page.read_text()], ids=lambda page: page.name)
+def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(page.read_text().replace("\n```", "\n\n"), {}, page.name, None, 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert result.attempted and not result.failed
+
+
+def test_the_manuals_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_wheel_runs_outside_the_checkout(tmp_path):
+    def python(*arguments, **options):
+        return subprocess.run(
+            [sys.executable, *map(str, arguments)], check=True, capture_output=True, text=True, **options
+        ).stdout
+
+    python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    python("-m", "zipfile", "--extract", next(tmp_path.glob("*.whl")), tmp_path / "site")
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    assert str(tmp_path) in python("-c", "import farm; print(farm.__file__)", **outside)
+    assert "15-7-3-" in python("-m", "farm", "run", "--degree", 15, **outside)
+    assert "2 of 2 published rows" in python("-m", "farm", "compare", "sweep-80.zarr", **outside)
+    python("-m", "farm", "report", "sweep-80.zarr", "--out", "page.html", **outside)
+    python("-m", "farm", "export", "sweep-80.zarr", "--out", "out", **outside)
+    assert "sweep-80" in python("-m", "farm", "classify", next((tmp_path / "out").glob("15-7-*")), **outside)
