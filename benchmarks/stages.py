@@ -45,7 +45,7 @@ def enumeration(folder: Path) -> Iterator[str]:
         for character, k in itertools.product(characters(action), range(2, 7)):
             algebra = algebra_of(orbitals, character, trivial(action))
             if algebra.orientable[1:].any():
-                problem = Problem(algebra, search_phase(k, character.order, action.abelian_exponent))
+                problem = Problem(algebra, search_phase(action, k, character.order))
                 count = candidate_count(int(algebra.orientable.sum()), problem.phase)
                 rows.append((count, seconds(partial(search, problem)), count * baseline.seconds_a_candidate(problem)))
     # The few largest spaces would hide the rest.

@@ -10,6 +10,7 @@ words whose exponent sums are a basis of that lattice.
 import itertools
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -48,6 +49,18 @@ class Gauge:
     def index(self) -> int:
         """The number of linear characters of G that are trivial on H."""
         return abs(math.prod(row[j] for j, row in enumerate(self.basis)))
+
+    @property
+    def exponent(self) -> int:
+        """The exponent of that group of characters: the least t for which the lattice holds t·ℤ^g."""
+        denominators = []
+        for start in range(len(self.basis)):
+            rest = [Fraction(j == start) for j in range(len(self.basis))]
+            for j, row in enumerate(self.basis):
+                factor = rest[j] / row[j]
+                denominators.append(factor.denominator)
+                rest = [x - factor * y for x, y in zip(rest, row, strict=True)]
+        return math.lcm(*denominators)
 
 
 def gauge_of(generators: Ints, tree: Tree) -> Gauge:

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import logging
 import os
 import signal
 import sys
@@ -66,6 +67,8 @@ def main() -> int:
         # Under nohup, a hang-up stays ignored.
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
+    # Libraries log tracebacks for events that we report in one line.
+    logging.disable()
     # Dask makes many short-lived objects for each task, and few cycles.
     gc.set_threshold(50_000)
     # The order of a direct sum's group can pass Python's default of 4300 digits.

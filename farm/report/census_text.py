@@ -11,7 +11,7 @@ from farm.sweep.classes import COLUMNS, SUM_COLUMNS, CensusClass
 from farm.text import printable
 
 _GAPS_SHOWN = 40
-_SHOWN = ("id", "n", "w", "k", "classical", "aut_order", "flags", "rank", "group on rows", "members")
+_SHOWN = ("id", "n", "w", "k", "classical", "aut_order", "flags", "rank", "group on rows", "members found")
 
 
 def format_census(census: Census, format: str = "table", direct_sums: bool = False) -> str:

@@ -8,10 +8,10 @@ from farm.matrices.automorphisms import coloured_automorphisms
 from farm.matrices.formats.writer import FORMATS, write_matrix
 from farm.matrices.symmetry import KINDS
 from farm.sweep.census import Census
-from farm.sweep.classes import CensusClass
+from farm.sweep.classes import FOUND, CensusClass
 
 # How a class was found depends on the job. Without that, a class has the same file in every census.
-_PROVENANCE = (*KINDS, "one_sided", "shards", "groups")
+_PROVENANCE = (*FOUND, "one_sided", "shards", "groups")
 
 
 def export_facts(entry: CensusClass, census: Census) -> dict[str, str | int | bool | None]:

@@ -106,7 +106,7 @@ def explain(action: Action, phases: object = "2-6", two_sided: bool = False) -> 
             algebra = algebra_of(orbitals, character, psi)
             supports: list[Support] = []
             for k in ks if algebra.orientable[1:].any() else ():
-                phase = search_phase(k, math.lcm(character.order, psi.order), action.abelian_exponent)
+                phase = search_phase(action, k, math.lcm(character.order, psi.order))
                 if phase > MAX_SEARCH_PHASE or candidate_count(int(algebra.orientable.sum()), phase) > 100 * range_size(
                     phase
                 ):

@@ -11,7 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from farm.algebra.gauge import gauge_of
 from farm.arrays import Ints
+from farm.groups.action import Action
+from farm.groups.schreier import schreier_tree
 from farm.ranges import parse_range
 
 MAX_K = 1000
@@ -22,10 +25,19 @@ def parse_phases(value: object, where: str) -> tuple[int, ...]:
     return parse_range(value, where, 2, MAX_K)
 
 
-def search_phase(k: int, order: int, abelian_exponent: int) -> int:
-    """K = lcm(k, m·e). Every linear character of a Schur cover's stabiliser that lies over a character
-    of order m has order dividing m·e, so ⟨ζ_K⟩ holds the k-th roots in any of their gauges."""
-    return math.lcm(k, order * abelian_exponent)
+def search_phase(action: Action, k: int, order: int) -> int:
+    """K = lcm(k·t, m·e), for characters of order m. Every linear character of a Schur cover's stabiliser
+    that lies over one has order dividing m·e, so ⟨ζ_K⟩ holds the k-th roots in any of their gauges."""
+    return math.lcm(k * _twist_exponent(action), order * action.abelian_exponent)
+
+
+@lru_cache(maxsize=16)
+def _twist_exponent(action: Action) -> int:
+    """The exponent t of G/G′H. Reaching our gauge can take t-th roots of a matrix's entries, as in turning
+    a negacyclic matrix into a circulant one."""
+    if action.primitive and action.order > action.degree:
+        return 1
+    return gauge_of(action.generators, schreier_tree(action.generators, 0)).exponent
 
 
 def candidate_count(dimension: int, phase: int) -> int:

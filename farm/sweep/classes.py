@@ -10,9 +10,11 @@ from farm.matrices.symmetry import KINDS, special_members
 from farm.sweep.reducer import Find, stored_class
 from farm.sweep.store import Store
 
+# Not finding such a member does not show that there is none, and the columns' names say so.
+FOUND = {f"{kind}_found": kind for kind in KINDS}
 COLUMNS = (
     *("id", "n", "w", "k", "classical_classes", "aut_order", "flag_orbits", "row_order", "row_rank"),
-    *("row_group_id", "row_group_name", *KINDS, "one_sided", "shards", "groups", "labelled", "key"),
+    *("row_group_id", "row_group_name", *FOUND, "one_sided", "shards", "groups", "labelled", "key"),
 )
 SUM_COLUMNS = ("n", "w", "k", "copies", "block_id", "block_aut_order", "block_flag_orbits", "groups")
 
@@ -103,7 +105,7 @@ class CensusClass:
 
     def row(self) -> dict[str, str | int | bool | None]:
         """The class as a row of the census table."""
-        derived: dict[str, str | int | bool | None] = {kind: kind in self.members for kind in KINDS}
+        derived: dict[str, str | int | bool | None] = {name: kind in self.members for name, kind in FOUND.items()}
         derived |= {"shards": len(self.sources), "groups": " ".join(self.groups)}
         derived["key"] = self.keys[0] if self.keys else None
         return {name: derived[name] if name in derived else getattr(self, name) for name in COLUMNS}

@@ -95,14 +95,16 @@ class RemoteFiles:
         import fsspec
 
         self.location = url.rstrip("/")
+        # Objects are small. Left to itself, s3fs asks for the size of each, to fetch it in pieces.
+        options = {"max_concurrency": 1} if url.startswith("s3://") else {}
         with _reported(url, "open the URL (s3:// needs the 's3' extra)", Exception):
-            self._system, root = fsspec.url_to_fs(url, use_listings_cache=False)
+            self._system, root = fsspec.url_to_fs(url, use_listings_cache=False, **options)
         self._root = root.rstrip("/")
 
     def read(self, keys: Sequence[str]) -> list[bytes | None]:
         paths, whole = [f"{self._root}/{key}" for key in keys], [None] * len(keys)
         with _reported(self.location, "read", Exception):
-            contents = self._system.cat_ranges(paths, whole, whole, on_error="return") if keys else []
+            contents = self._system.cat_ranges(paths, whole, whole, on_error="return")
             for content in contents:
                 if isinstance(content, Exception) and not isinstance(content, FileNotFoundError):
                     raise content

@@ -59,13 +59,14 @@ class Ledger:
     def load(self, tasks: Iterable[Task]) -> None:
         """Read what the store now holds for these tasks."""
         wanted = [task for task in tasks if task.name not in self.records]
-        for name, facts in self.store.scan([task.name for task in wanted]):
+        # On an object store, one listing is far cheaper than asking for each absent record.
+        listed = {name for kind in {"failures", *(task.kind for task in wanted)} for name in self.store.names(kind)}
+        for name, facts in self.store.scan([task.name for task in wanted if task.name in listed]):
             if facts is None:
                 self.damaged.add(name)
             else:
                 self.records[name] = facts
                 self.damaged.discard(name)
-        listed = set(self.store.names("failures"))
         failed = {task.failure_name: task.name for task in self.missing(wanted) if task.failure_name in listed}
         for task in wanted:
             self.failures.pop(task.name, None)

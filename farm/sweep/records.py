@@ -6,6 +6,7 @@ of a record produce the same chunk, so they need no lock.
 
 import hashlib
 import json
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -57,20 +58,29 @@ def encode(name: str, facts: Facts, values: Ints) -> list[tuple[str, bytes]]:
     return [(f"{name}/{CHUNK}", chunk), last] if chunk else [last]
 
 
-def checked_facts(name: str, metadata: bytes, chunk: bytes | None) -> Facts | None:
+def parse(metadata: bytes) -> dict[str, Any]:
+    """A record's metadata. If it is too damaged to parse, it comes back as that of an empty array."""
+    with suppress(ValueError, KeyError, TypeError, RecursionError):
+        parsed: dict[str, Any] = json.loads(metadata)
+        if isinstance(parsed["attributes"], dict) and isinstance(parsed["shape"], list):
+            return parsed
+    return {"shape": [0, 0], "attributes": {}}
+
+
+def has_chunk(metadata: dict[str, Any]) -> bool:
+    return all(metadata["shape"])
+
+
+def checked_facts(name: str, metadata: dict[str, Any], chunk: bytes | None) -> Facts | None:
     """The facts of a record, or None if any byte that matters is wrong."""
-    try:
-        parsed = json.loads(metadata)
-        facts: Facts = parsed["attributes"]
-        content = chunk if chunk and all(parsed["shape"]) else b""
-        return facts if facts.pop("checksum") == _checksum(name, parsed, content) else None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        return None
+    facts: Facts = dict(metadata["attributes"])
+    claimed = facts.pop("checksum", None)
+    content = chunk if chunk and has_chunk(metadata) else b""
+    return facts if claimed == _checksum(name, metadata | {"attributes": facts}, content) else None
 
 
-def decode(metadata: bytes, chunk: bytes | None) -> Ints:
+def decode(metadata: dict[str, Any], chunk: bytes | None) -> Ints:
     """The values of a record that has been checked."""
-    parsed = json.loads(metadata)
-    content = Zstd().decode(chunk) if all(parsed["shape"]) else b""
-    dtype = np.dtype(parsed["data_type"]).newbyteorder("<")
-    return np.frombuffer(content, dtype).reshape(parsed["shape"]).astype(np.int32)
+    content = Zstd().decode(chunk) if has_chunk(metadata) else b""
+    dtype = np.dtype(metadata["data_type"]).newbyteorder("<")
+    return np.frombuffer(content, dtype).reshape(metadata["shape"]).astype(np.int32)

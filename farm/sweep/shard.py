@@ -80,7 +80,7 @@ def whole_shards(job: Job, action: Action, planned: Facts) -> Iterator[Shard]:
                 continue
             weights = None if wanted == possible else tuple(sorted(wanted))
         for k in job.phases:
-            phase = search_phase(k, math.lcm(character["order"], psi["order"]), action.abelian_exponent)
+            phase = search_phase(action, k, math.lcm(character["order"], psi["order"]))
             count = candidate_count(len(orientable), phase)
             yield Shard(action.id, name, i, j, keys, k, phase, weights, count, 0, count)
 
@@ -111,7 +111,7 @@ def reason_to_refuse(job: Job, phase: int, candidates: int) -> str | None:
 def check_limits(job: Job, action: Action) -> None:
     """Refuse a hopeless group before any planning: every orbital of its trivial character is orientable."""
     for k in job.phases:
-        phase = search_phase(k, 1, action.abelian_exponent)
+        phase = search_phase(action, k, 1)
         size = (phase, candidate_count(action.rank, phase))
         if not reason_to_skip(job, *size) and (reason := reason_to_refuse(job, *size)):
             raise InputError(f"group {action.id}, k={k}: {reason}")

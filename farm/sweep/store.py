@@ -4,13 +4,14 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from farm.arrays import Ints
 from farm.errors import StoreError
 from farm.sweep.files import PARTIAL, files_at
-from farm.sweep.records import CHUNK, METADATA, Facts, checked_facts, decode, encode
+from farm.sweep.records import CHUNK, METADATA, Facts, checked_facts, decode, encode, has_chunk, parse
 
 FORMAT = "cgw-farm"
 FORMAT_VERSION = 1
@@ -62,21 +63,24 @@ class Store:
     def scan(self, names: Sequence[str]) -> Iterator[tuple[str, Facts | None]]:
         """Each record that has been written, with its facts, or None if it is damaged."""
         for start in range(0, len(names), _BATCH):
-            batch = names[start : start + _BATCH]
-            metadata = zip(batch, self._files.read([f"{name}/{METADATA}" for name in batch]), strict=True)
-            found = [(name, content) for name, content in metadata if content is not None]
-            chunks = self._files.read([f"{name}/{CHUNK}" for name, _ in found])
-            for (name, content), chunk in zip(found, chunks, strict=True):
-                yield name, checked_facts(name, content, chunk)
+            for name, metadata, chunk in self._fetch(names[start : start + _BATCH]):
+                yield name, checked_facts(name, metadata, chunk)
+
+    def _fetch(self, names: Sequence[str]) -> list[tuple[str, dict[str, Any], bytes | None]]:
+        contents = zip(names, self._files.read([f"{name}/{METADATA}" for name in names]), strict=True)
+        found = {name: parse(content) for name, content in contents if content is not None}
+        keys = {name: f"{name}/{CHUNK}" for name, metadata in found.items() if has_chunk(metadata)}
+        chunks = dict(zip(keys, self._files.read(list(keys.values())), strict=True))
+        return [(name, metadata, chunks.get(name)) for name, metadata in found.items()]
 
     def facts(self, name: str) -> Facts | None:
         return dict(self.scan([name])).get(name)
 
     def read(self, name: str) -> tuple[Facts, Ints]:
-        metadata, chunk = self._files.read([f"{name}/{METADATA}", f"{name}/{CHUNK}"])
-        if metadata is None or (facts := checked_facts(name, metadata, chunk)) is None:
-            raise StoreError(f"{self.location}: {name} is missing or damaged; `cgw resume` computes it again")
-        return facts, decode(metadata, chunk)
+        for _, metadata, chunk in self._fetch([name]):
+            if (facts := checked_facts(name, metadata, chunk)) is not None:
+                return facts, decode(metadata, chunk)
+        raise StoreError(f"{self.location}: {name} is missing or damaged; `cgw resume` computes it again")
 
     def write(self, name: str, facts: Facts, values: Ints = NOTHING) -> None:
         for key, content in encode(name, facts, values):

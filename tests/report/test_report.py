@@ -76,8 +76,9 @@ def test_the_rule_for_matching_a_published_row(small):
 
 def test_a_narrow_census_lists_its_missing_rows(hostile):
     comparison = farm.compare(hostile)
-    assert [(row.n, row.w) for row, _ in comparison.matched] == [(10, 7)]
-    assert len(comparison.missing) == 5 and "Missing:" in str(comparison)
+    # Only PSL(2,9) and its overgroups keep the CGW(10,9;4) whose group on rows is PGL(2,9).
+    assert [(row.w, row.k, row.aut_order) for row in comparison.missing] == [(9, 4, "2880")]
+    assert len(comparison.matched) == 5 and "Missing:" in str(comparison)
 
 
 def test_a_picture_shows_each_entry():

@@ -18,7 +18,7 @@ from farm.search.enumerate import search
 from farm.search.space import candidate_count, search_phase
 from farm.search.supports import Fate, Problem, Rules
 from farm.search.walk import Walk
-from tests.support import relabelled
+from tests.support import fourier, relabelled
 
 IMPRIMITIVE = {
     "C4": [[1, 2, 3, 0]],
@@ -42,7 +42,7 @@ def problems(action, ks, two_sided=False, most=math.inf):
     for character in characters(action):
         for psi in stabiliser_characters(action) if two_sided else [trivial(action)]:
             algebra = algebra_of(orbitals, character, psi)
-            for phase in {search_phase(k, math.lcm(character.order, psi.order), action.abelian_exponent) for k in ks}:
+            for phase in {search_phase(action, k, math.lcm(character.order, psi.order)) for k in ks}:
                 if algebra.orientable[1:].any() and candidate_count(int(algebra.orientable.sum()), phase) <= most:
                     yield Problem(algebra, phase)
 
@@ -150,3 +150,12 @@ def test_other_generators_and_labels_give_the_same_classes(action, two_sided):
     expected = classes(action, two_sided)
     assert expected
     assert all(classes(action_of(relabelled(action, seed)), two_sided) == expected for seed in range(2))
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "matrix"), [(4, 2, farm.paley_conference(3)), (4, 4, fourier(4)), (6, 2, farm.paley_conference(5))]
+)
+def test_a_cyclic_group_finds_negacyclic_matrices(n, k, matrix):
+    cyclic = action_of(np.roll(np.arange(n), 1)[None])
+    found = [p.algebra.matrix(hit, p.phase) for p in problems(cyclic, [k]) for hit in search(p)]
+    assert any(farm.equivalent(matrix, other) for other in found)

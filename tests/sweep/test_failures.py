@@ -170,7 +170,7 @@ def test_few_tasks_are_in_flight(tmp_path, monkeypatch):
     monkeypatch.setattr(pool.Pool, "_submit", counted(submit, 1))
     monkeypatch.setattr(pool.Pool, "_gather", counted(gather, -1))
     census = farm.run(farm.load_job(degree="5-9", phases="2-12"), tmp_path / "store", workers=farm.Workers(count=2))
-    assert census.status.shards.total > 600 and 0 < max(flying) <= 200
+    assert census.status.shards.total > 400 and 0 < max(flying) <= 200
 
 
 def test_codes_are_resumable_tasks(small, tmp_path, faults):
