@@ -15,6 +15,7 @@ from farm.sweep.job import builtin_jobs
 
 RESULTS = Path(__file__).parents[1] / "results"
 WITH_CODES = ("sweep-80", "two-sided-80")
+PICTURED = (64, 64, 6)
 HAMMING_ORDER, HAMMING_D = 14, 6
 
 
@@ -32,6 +33,9 @@ def build_job(name: str) -> None:
     write_rows(folder / "census.csv", census.rows())
     if census.direct_sums:
         write_rows(folder / "direct-sums.csv", [entry.row() for entry in census.direct_sums])
+    if name == "sweep-80":
+        shown = next(entry for entry in census.classes if (entry.n, entry.w, entry.k) == PICTURED)
+        (RESULTS.parent / "docs/picture.png").write_bytes(shown.member(shown.members[0])._repr_png_())
     if name in WITH_CODES:
         write_rows(folder / "codes.csv", farm.census_codes(census.status.store, listener=ProgressDisplay()).rows())
 
