@@ -28,6 +28,8 @@ def located(where: object) -> Iterator[None]:
 @contextmanager
 def writing(path: object) -> Iterator[None]:
     """Turn a failure to write output into an InputError."""
+    if path == "":
+        raise InputError("the output path is empty")
     try:
         yield
     except OSError as error:

@@ -15,7 +15,7 @@ def parse_range(value: object, where: str, lowest: int, highest: int) -> tuple[i
     (2, 3, 4, 9)
     """
     numbers: set[int] = set()
-    for item in value if isinstance(value, list | tuple | range | set | frozenset) else [value]:
+    for item in value if isinstance(value, Iterable) and not isinstance(value, str | dict) else [value]:
         for piece in str(item).split(","):
             if (match := _PIECE.fullmatch(piece)) is None:
                 raise InputError(f"{where}: {str(item)[:60]!r} is not a number or a range such as 2-6")

@@ -42,6 +42,15 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "class"), counted(2, "class"), counted(0, "matrix")
+    ('1 class', '2 classes', '0 matrices')
+    """
+    plural = re.sub("ix$", "ice", noun) + ("es" if noun.endswith("s") else "s")
+    return f"{number} {noun if number == 1 else plural}"
+
+
 def read_text(path: str | os.PathLike[str], limit: int) -> str:
     """The text of a file of at most `limit` bytes, or of standard input for "-", with "\\n" for newlines."""
     return decode(read_bytes(path, limit), display_name(path))

@@ -15,7 +15,7 @@ from farm.sweep.job import builtin_jobs
 
 RESULTS = Path(__file__).parents[1] / "results"
 WITH_CODES = ("sweep-80", "two-sided-80")
-PICTURED = (64, 64, 6)
+PICTURED = (49, 49, 6)
 HAMMING_ORDER, HAMMING_D = 14, 6
 
 

@@ -82,7 +82,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     assert str(tmp_path) in python("-c", "import farm; print(farm.__file__)", **outside)
     assert "15-7-3-" in python("-m", "farm", "run", "--degree", 15, **outside)
-    assert "2 of 2 published rows" in python("-m", "farm", "compare", "sweep-80.zarr", **outside)
-    python("-m", "farm", "report", "sweep-80.zarr", "--out", "page.html", **outside)
-    python("-m", "farm", "export", "sweep-80.zarr", "--out", "out", **outside)
+    assert "2 of 2 published rows" in python("-m", "farm", "compare", "custom.zarr", **outside)
+    python("-m", "farm", "report", "custom.zarr", "--out", "page.html", **outside)
+    python("-m", "farm", "export", "custom.zarr", "--out", "out", **outside)
     assert "sweep-80" in python("-m", "farm", "classify", next((tmp_path / "out").glob("15-7-*")), **outside)

@@ -62,6 +62,8 @@ def codes(args: Arguments) -> int:
             print(warning)
     else:
         print_rows(rows, [*COLUMNS, "complete"], args.format)
+        if warnings and not rows and args.format == "csv":
+            print("#", *warnings)
     if args.out is not None:
         _export(found, args.out, args.export or "gap")
     return status

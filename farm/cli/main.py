@@ -12,9 +12,8 @@ from types import FrameType
 from farm.cli import algebra, codes, matrices, reading, running
 from farm.cli.options import Arguments, Parser, say
 from farm.errors import InputError
+from farm.signals import STOP_SIGNALS
 from farm.version import __version__
-
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def build_parser() -> Parser:
@@ -42,7 +41,7 @@ def build_parser() -> Parser:
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
     # A second signal must not cut short the cancelling of batch jobs.
-    for other in _STOP_SIGNALS:
+    for other in STOP_SIGNALS:
         signal.signal(other, signal.SIG_IGN)
     raise KeyboardInterrupt
 
@@ -57,13 +56,13 @@ def execute(argv: Sequence[str] | None = None) -> int:
         say(f"cgw: error: {error}")
         return 2
     except KeyboardInterrupt:
-        say("cgw: interrupted; finished work is kept, and the same command goes on from there")
+        say("cgw: interrupted; whatever a store holds is kept, and the same command goes on from there")
         return 130
     return status
 
 
 def main() -> int:
-    for number in _STOP_SIGNALS:
+    for number in STOP_SIGNALS:
         # Under nohup, a hang-up stays ignored.
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
@@ -75,7 +74,10 @@ def main() -> int:
     sys.set_int_max_str_digits(100_000)
     try:
         return execute()
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again at exit.
+    except OSError as error:
+        # Python would try to flush the output again at exit, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        if isinstance(error, BrokenPipeError):  # the reader, such as `head`, has had enough
+            return 128 + signal.SIGPIPE
+        say(f"cgw: error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        return 2

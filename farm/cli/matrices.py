@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import farm
 from farm.cli.options import AddVerb, Arguments, Parser, add_format, add_reading, print_rows, say
 from farm.errors import InputError
-from farm.text import printable
+from farm.text import counted, printable
 
 _COLUMNS = (
     "id",
@@ -116,7 +116,7 @@ def classify(args: Arguments) -> int:
         row = vars(entry) | extra | {"count": len(entry.members)}
         rows.append({name: row[name] for name in _COLUMNS})
     print_rows(rows, _COLUMNS, args.format)
-    say(f"{len(readings)} matrices in {len(classes)} {args.equivalence} classes")
+    say(f"{counted(len(readings), 'matrix')} in {counted(len(classes), args.equivalence + ' class')}")
     return 0 if len(readings) == len(given) else 1
 
 

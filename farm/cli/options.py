@@ -60,7 +60,7 @@ def add_workers(parser: Parser) -> None:
 def workers_of(args: Arguments) -> "Workers":
     from farm.sweep.workers import Workers, parse_memory
 
-    memory = None if args.shard_memory is None else parse_memory(args.shard_memory)
+    memory = None if args.shard_memory is None else parse_memory(args.shard_memory, "--shard-memory")
     same = (
         "cluster",
         "scheduler",

@@ -1,7 +1,10 @@
 """cgw census, compare, export and report: the verbs that read a store."""
 
+from pathlib import Path
+
 import farm
 from farm.cli.options import AddVerb, Arguments, add_format, add_store, census_status, say
+from farm.text import counted
 
 
 def register(add: AddVerb) -> None:
@@ -41,7 +44,11 @@ def compare(args: Arguments) -> int:
 
 def export(args: Arguments) -> int:
     result = farm.census(args.store)
-    say(f"wrote {len(farm.export(result, args.out, args.format, args.member))} files to {args.out}")
+    paths = farm.export(result, args.out, args.format, args.member)
+    say(f"wrote {counted(len(paths), 'file')} to {args.out}")
+    ids = tuple(entry.id for entry in result.classes)
+    if others := sorted(p.name for p in Path(args.out).glob("[0-9]*-*-*-*") if not p.name.startswith(ids)):
+        say(f"{args.out} also holds {counted(len(others), 'file')} from no class of this census, such as {others[0]}")
     return census_status(result)
 
 

@@ -16,6 +16,8 @@ from farm.cli.options import (
     workers_of,
 )
 from farm.errors import InputError
+from farm.ranges import format_range
+from farm.text import counted
 
 _JOB_KEYS = (
     "degree",
@@ -42,7 +44,7 @@ def register(add: AddVerb) -> None:
     )
     parser.add_argument("--store", metavar="PATH", help="a folder or URL (default: <job name>.zarr)")
     parser.add_argument("--part", metavar="I/N", help="search only share I of N; `cgw resume` then reduces")
-    parser.add_argument("--dry-run", action="store_true", help="print the work and any batch script; write nothing")
+    parser.add_argument("--dry-run", action="store_true", help="print the work and any batch script, and stop")
     job = parser.add_argument_group("overriding the job")
     job.add_argument("--degree", metavar="RANGE", help="such as 2-80 or 100,117-120")
     job.add_argument("--rank", metavar="RANGE", help="such as 3-5")
@@ -89,6 +91,7 @@ def register(add: AddVerb) -> None:
 
 
 def run(args: Arguments) -> int:
+    from farm.groups import catalogue, gap
     from farm.sweep.job import load_job
 
     part = _part(args.part)
@@ -97,12 +100,15 @@ def run(args: Arguments) -> int:
     from farm.sweep.profile import load_profile
     from farm.sweep.run import default_store
 
+    if (beyond := [n for n in job.degree if not catalogue.covers(n, job.rank)]) and gap.available():
+        say(f"asking GAP for the groups of degree {format_range(beyond)}, which the catalogue lacks; this can be slow")
     store = default_store(job) if args.store is None else args.store
     if args.dry_run:
         script = load_profile(args.cluster).script() if args.cluster else ""
         work = farm.estimate(job, store, *part or ())
         print(f"{script}\nJob {job.name}: {job.scope()}.".lstrip())
-        print(f"{work.groups} groups, {work.shards} shards: {work.pending} to run, {work.skipped} more left out.")
+        size = f"{counted(work.groups, 'group')}, {counted(work.shards, 'shard')}"
+        print(f"{size}: {work.pending} to run, {work.skipped} more left out.")
         print(
             f"Estimate: {work.candidates:.2e} candidates, about {work.core_seconds:.0f} core-seconds, and the reducer."
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from farm.arrays import Ints
 from farm.groups.action import Action
+from farm.signals import handlers_kept
 
 
 def available() -> bool:
@@ -20,8 +21,12 @@ def available() -> bool:
 @cache
 def session() -> Any:
     """The GAP interpreter."""
-    importlib.import_module("passagemath_gap")
-    return importlib.import_module("sage.libs.gap.libgap").libgap
+    # With the handlers that it brings, a hang-up would end the process with status 0.
+    with handlers_kept():
+        importlib.import_module("passagemath_gap")
+        gap = importlib.import_module("sage.libs.gap.libgap").libgap
+        gap.eval("0")  # it starts on first use
+    return gap
 
 
 def count(degree: int) -> int:

@@ -42,17 +42,26 @@ def orbitals_of(generators: Ints) -> Orbitals:
     transversal = tree.transversal(generators[:, :, None], 1)[np.argsort(tree.points), :, 0]
     edges: list[tuple[int, int]] = []
     stabiliser: list[Ints] = []
+    least: Ints = np.arange(n)
     numbers = np.empty((n, n), dtype=np.int16)
     for g, image in enumerate(generators):
         while True:
-            representatives, suborbits = np.unique(orbit_minima(n, stabiliser), return_inverse=True)
+            representatives, suborbits = np.unique(least, return_inverse=True)
             np.put_along_axis(numbers, transversal, suborbits[None, :].astype(np.int16), axis=1)
             # Row x is off exactly when its Schreier generator joins two of the present suborbits.
             off = np.flatnonzero((numbers[image][:, image] != numbers).any(axis=1))
             if not off.size:
                 break
-            x = int(off[-1])
-            edges.append((x, g))
-            stabiliser.append(np.argsort(transversal[image[x]])[image[transversal[x]]])
-    pairs, elements = np.array(edges, dtype=int).reshape(-1, 2), np.array(stabiliser, dtype=int)
+            for x in off.tolist():
+                element = np.empty(n, dtype=np.int32)
+                element[transversal[image[x]]] = np.arange(n)
+                element = element[image[transversal[x]]]
+                if (least[element] != least).any():
+                    least = orbit_minima(n, [element], least)
+                    edges.append((x, g))
+                    stabiliser.append(element)
+                    # A check of the whole array is cheaper than many more rows, unless few points joined.
+                    if 2 * np.count_nonzero(least == np.arange(n)) <= len(representatives):
+                        break
+    pairs, elements = np.array(edges, dtype=int).reshape(-1, 2), np.array(stabiliser, dtype=np.int32)
     return Orbitals(generators, tree, transversal, numbers, representatives, pairs, elements.reshape(-1, n))

@@ -64,14 +64,14 @@ class Tree:
 
 
 def schreier_tree(permutations: Ints, root: int) -> Tree:
-    images = permutations.tolist()
+    images = permutations.T
     points, parents, labels, layers = [root], [0], [0], []
     seen = {root}
     start = 0
     while start < (stop := len(points)):
         for position in range(start, stop):
-            for label, image in enumerate(images):
-                if (y := image[points[position]]) not in seen:
+            for label, y in enumerate(images[points[position]].tolist()):
+                if y not in seen:
                     seen.add(y)
                     points.append(y)
                     parents.append(position)

@@ -28,7 +28,10 @@ class Matrix:
     exponents: Ints
 
     def __post_init__(self) -> None:
-        exponents = np.asarray(self.exponents)
+        try:
+            exponents = np.asarray(self.exponents)
+        except ValueError:
+            raise InputError("a matrix must be square, but its rows differ in length") from None
         if not isinstance(self.phase, int | np.integer) or not 1 <= self.phase <= MAX_PHASE:
             raise InputError(f"the phase must be a whole number from 1 to {MAX_PHASE}, not {self.phase!r}")
         if exponents.ndim != 2 or exponents.shape[0] != exponents.shape[1] or not exponents.size:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from farm.arrays import Ints
+from farm.errors import InputError
 from farm.matrices.matrix import ZERO, Matrix
 
 
@@ -18,6 +19,8 @@ class Monomial:
 
     def to_matrix(self) -> Matrix:
         n = len(self.permutation)
+        if sorted(self.permutation) != list(range(n)):
+            raise InputError(f"the columns of a monomial matrix must be a permutation of 0..{n - 1}")
         entries = np.full((n, n), ZERO)
         entries[np.arange(n), self.permutation] = self.exponents
         return Matrix(self.phase, entries)

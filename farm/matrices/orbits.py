@@ -7,9 +7,10 @@ import numpy as np
 from farm.arrays import Ints
 
 
-def orbit_minima(size: int, permutations: Iterable[Ints]) -> Ints:
-    """The least point in the orbit of each point. The permutations are read once, one at a time."""
-    least: Ints = np.arange(size)
+def orbit_minima(size: int, permutations: Iterable[Ints], start: Ints | None = None) -> Ints:
+    """The least point in the orbit of each point. The permutations are read once, one at a time, and
+    `start` is the result for any earlier ones."""
+    least: Ints = np.arange(size) if start is None else start.copy()
     for permutation in permutations:
         while (apart := np.flatnonzero(least != least[permutation])).size:
             a, b = least[apart], least[permutation[apart]]

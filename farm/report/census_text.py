@@ -8,7 +8,7 @@ from farm.report.latex import latex_tables
 from farm.report.tables import csv_table, text_table
 from farm.sweep.census import Census
 from farm.sweep.classes import COLUMNS, SUM_COLUMNS, CensusClass
-from farm.text import printable
+from farm.text import counted, printable
 
 _GAPS_SHOWN = 40
 _SHOWN = ("id", "n", "w", "k", "classical", "aut_order", "flags", "rank", "group on rows", "members found")
@@ -55,4 +55,4 @@ def _table(census: Census) -> str:
         parts += [f"Not covered{more}:", text_table(rows, ["stage", "title", "reason"])]
     counts = Counter(entry.labelled for entry in census.classes)
     unlabelled = f", and {counts[False]} unlabelled finds that may repeat them" if counts[False] else ""
-    return "\n\n".join([*parts, f"{counts[True]} extended classes{unlabelled}. {census.verdict}"])
+    return "\n\n".join([*parts, f"{counted(counts[True], 'extended class')}{unlabelled}. {census.verdict}"])

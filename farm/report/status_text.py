@@ -15,16 +15,17 @@ def format_status(status: Status) -> str:
         f"{status.characters} characters so far, of which {status.settled} are settled with no search.",
     ]
     if status.skipped:
-        parts.append(f"INCOMPLETE by choice: the budget or largest phase leaves out {status.skipped} shards.")
+        parts.append(f"{status.skipped} shards are left out; `cgw census` lists them.")
     if status.failures:
         rows = [vars(failure) for failure in status.failures[:_LISTED]]
         parts.append(f"Failures{_more(status.failures)}:\n{text_table(rows, ['title', 'host', 'attempts', 'cause'])}")
-    if broken := status.damaged + status.repairs:
+    if broken := status.damaged_records + status.repairs:
         parts.append("\n".join([f"Damaged or missing{_more(broken)}:", *broken[:_LISTED]]))
     if status.slowest:
         rows = [vars(timing) for timing in status.slowest]
         parts.append(f"Slowest shards:\n{text_table(rows, ['seconds', 'host', 'title'])}")
-    return "\n\n".join([*parts, f"INCOMPLETE. To continue: {status.command}" if status.command else "Finished."])
+    ending = "Finished." if status.complete else "Finished, but INCOMPLETE."
+    return "\n\n".join([*parts, f"INCOMPLETE. To continue: {status.command}" if status.command else ending])
 
 
 def _more(items: tuple[object, ...]) -> str:

@@ -22,7 +22,7 @@ from farm.search.space import MAX_SEARCH_PHASE, candidate_count, parse_phases, r
 from farm.search.supports import Fate, Problem, vanishing_lengths
 
 # The listing has 2^rank lines for each character, and runs in this process.
-MAX_RANK = 10
+MAX_EXPLAINED_RANK = 10
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,10 @@ def explain(action: Action, phases: object = "2-6", two_sided: bool = False) -> 
     >>> [row.values for row in explain(lookup("10.1"), 2).characters[0].table]
     [(1, 6, 3), (1, 1, -2), (1, -2, 1)]
     """
-    if action.rank > MAX_RANK:
-        raise InputError(f"{action.id}: rank {action.rank} is past the limit of {MAX_RANK} for an explanation")
+    if action.rank > MAX_EXPLAINED_RANK:
+        raise InputError(
+            f"{action.id}: rank {action.rank} is past the limit of {MAX_EXPLAINED_RANK} for an explanation"
+        )
     ks, orbitals = parse_phases(phases, "phases"), orbitals_of(action.generators)
     psis = stabiliser_characters(action) if two_sided else [trivial(action)]
     entries = []

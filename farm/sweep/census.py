@@ -13,6 +13,7 @@ from farm.sweep.reducer import Find
 from farm.sweep.status import Status, read_ledger, status_of
 from farm.sweep.store import Location
 from farm.sweep.task import Task
+from farm.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,14 +43,15 @@ class Census:
     @property
     def complete(self) -> bool:
         """Whether this is the classification that the job's scope describes."""
-        return self.status.finished and not self.gaps
+        return self.status.complete
 
     @property
     def verdict(self) -> str:
         """One line on completeness, to be shown wherever the census is."""
         status, faults = self.status, []
         if self.complete:
-            return f"Complete: {status.groups} groups, {status.characters} characters, {status.shards.total} shards."
+            sizes = {"group": status.groups, "character": status.characters, "shard": status.shards.total}
+            return f"Complete: {', '.join(counted(n, noun) for noun, n in sizes.items())}."
         nouns = {"characters": "groups planned", "shards": "shards searched", "labels": "finds labelled"}
         for stage, counts in status.stages.items():
             if counts.done < counts.total:
@@ -57,7 +59,7 @@ class Census:
                 detail = f" ({', '.join(causes)})" if causes else ""
                 faults.append(f"{counts.done} of {counts.total} {nouns.get(stage, 'classes described')}{detail}")
         if status.skipped:
-            faults.append(f"{status.skipped} shards left out by the budget or largest phase")
+            faults.append(f"{status.skipped} shards left out by a budget or limit")
         if status.repairs:
             faults.append(f"missing or damaged: {', '.join(status.repairs)}")
         return f"INCOMPLETE: {'; '.join(faults)}."

@@ -115,6 +115,7 @@ def _batch(profile: Profile, stack: ExitStack, listener: Listener) -> Pool:
     client = stack.enter_context(Client(cluster, security=security, set_as_default=False))
     fleet = Fleet(profile, cluster.scheduler_address, certificate, listener)
     stack.callback(fleet.close)
+    fleet.maintain(())
     return Pool(client, listener, fleet=fleet)
 
 
@@ -130,7 +131,8 @@ def _existing(workers: Workers, stack: ExitStack) -> Client:
             raise ValueError("TLS needs --tls-ca-file and --tls-cert")
         client = Client(address, security=security, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise ClusterError(f"cannot reach the scheduler at {address}: {error.__cause__ or error}") from None
+        cause = str(error.__cause__ or error) or f"no answer in {CONNECT_SECONDS} s"
+        raise ClusterError(f"cannot reach the scheduler at {address}: {cause}") from None
     stack.callback(client.close, 5)
     for worker, theirs in client.run(build, on_error="return").items():
         if theirs != build():

@@ -1,6 +1,6 @@
 """The driver: has the missing tasks of a stage run, and records the ones that fail."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -18,11 +18,15 @@ if TYPE_CHECKING:
 
 
 class Driver(ExitStack):
-    """Workers start with the first task that is missing, and stop when the `with` block ends."""
+    """Workers start with the first task that is missing, and stop when the `with` block ends.
+    `ready` is called once they can take tasks."""
 
-    def __init__(self, ledger: Ledger, workers: Workers, listener: Listener) -> None:
+    def __init__(
+        self, ledger: Ledger, workers: Workers, listener: Listener, ready: Callable[[], None] | None = None
+    ) -> None:
         super().__init__()
         self._ledger, self._workers, self._listener = ledger, workers, listener
+        self._ready = ready
         self._pool: Pool | None = None
 
     def complete(self, stage: str, tasks: list[Task]) -> None:
@@ -65,6 +69,8 @@ class Driver(ExitStack):
             from farm.sweep.clusters import connect
 
             self._pool = self.enter_context(connect(workers, bench, self._listener))
+            if self._ready:
+                self._ready()
         reducing = workers.label_timeout or workers.shard_timeout
         seconds = {"characters": None, "labels": reducing, "classes": reducing}.get(stage, workers.shard_timeout)
         memory = workers.shard_memory or self._pool.memory

@@ -38,7 +38,10 @@ def _reported(location: str, action: str, caught: type[Exception]) -> Iterator[N
     try:
         yield
     except caught as error:
-        raise StoreError(f"{location}: cannot {action}: {getattr(error, 'strerror', None) or error}") from None
+        cause = getattr(error, "strerror", None) or error
+        if isinstance(error, FileExistsError | IsADirectoryError):
+            cause = f"{error.filename2 or error.filename} is in the way; remove it"
+        raise StoreError(f"{location}: cannot {action}: {cause}") from None
 
 
 class LocalFiles:
@@ -83,7 +86,10 @@ class LocalFiles:
                 path.parent.rmdir()
 
     def children(self, prefix: str) -> list[str]:
-        with _reported(self.location, "list the folder", OSError), suppress(FileNotFoundError):
+        with (
+            _reported(os.path.join(self.location, prefix).rstrip("/"), "read it as a folder", OSError),
+            suppress(FileNotFoundError),
+        ):
             return sorted(name for name in os.listdir(Path(self.location, prefix)) if not name.endswith(PARTIAL))
         return []
 

@@ -17,6 +17,9 @@ from farm.sweep.settings import check_keys, flag, line, lines, read_toml
 from farm.text import printable
 
 DEFAULT_JOB = "sweep-80"
+# A job changed by overrides must not pass for the original, nor take its default store.
+CUSTOM = "custom"
+_COSMETIC = {"description", "range_size"}
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def load_job(source: str | os.PathLike[str] = DEFAULT_JOB, **overrides: Any) -> 
     """Read a TOML file or a built-in job. Keywords are job keys and override its own; None is ignored.
 
     `groups` replaces the job's whole choice of groups. With `degree` or `rank`, a job's own listed
-    groups stay only if they fit.
+    groups stay only if they fit. A job that they change is named "custom".
 
     >>> load_job("sweep-80", degree="2-20", socles=False).scope()
     'one-sided search of the primitive groups of degree 2-20 and rank 2-5; k = 2-6'
@@ -97,14 +100,19 @@ def load_job(source: str | os.PathLike[str] = DEFAULT_JOB, **overrides: Any) -> 
         raise InputError(f"{source}: no such job file; the built-in jobs are {', '.join(builtin_jobs())}")
     fields = _parsed(read_toml(path), f"{path}", f"{path}: ")
     if "groups" in fields:
-        fields["groups"] = tuple(g if catalogue.ID.fullmatch(g) else str(path.parent / g) for g in fields["groups"])
+        fields["groups"] = tuple(
+            g if catalogue.ID.fullmatch(g) else str(path.parent / os.path.expanduser(g)) for g in fields["groups"]
+        )
     given = _parsed({key: value for key, value in overrides.items() if value is not None}, "job", "")
-    job = replace(Job(printable(path.stem)), **fields | given)
+    own = replace(Job(printable(path.stem)), **fields)
+    job = replace(own, **given)
     if "degree" not in fields | given and "groups" not in given:
         if not job.groups:
             raise InputError(f"{path}: a job needs 'degree' or 'groups'")
         if stray := {"rank", "socles"} & set(fields):
             raise InputError(f"{path}: {min(stray)!r} has no effect without 'degree'")
+    if "name" not in given and job != replace(job, **{key: getattr(own, key) for key in given.keys() - _COSMETIC}):
+        job = replace(job, name=CUSTOM, description=given.get("description", ""))
     if {"degree", "rank"} & set(given):
         unfit = [label for label in job.groups if not _fits(load_group(label), given)]
         if unfit and "groups" in given:
@@ -131,6 +139,8 @@ def actions_of(job: Job) -> list[Action]:
         actions = catalogue.named(actions, job.group_names)
     if not actions:
         raise InputError(f"no group matches the job: {job.scope()}")
+    if job.weight and job.weight[0] > max(action.degree for action in actions):
+        raise InputError(f"weight: {format_range(job.weight)} is above the degree of every group")
     unique: dict[str, Action] = {}
     for action in actions:
         check_rank(action.rank, action.id)

@@ -4,15 +4,17 @@ import importlib
 import inspect
 import os
 import shlex
-import signal
 import sys
 import threading
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from farm.errors import InputError
 from farm.ranges import parse_count
+from farm.signals import handlers_kept
 from farm.sweep.settings import check_keys, flag, line, lines, read_toml
+from farm.sweep.workers import parse_memory
 
 # For each batch system: its class in dask-jobqueue, and a command that shows a job while it lives.
 SYSTEMS = {
@@ -33,6 +35,8 @@ _LISTS = {
 }
 # dask-jobqueue pastes these into a shell command as they are.
 _IN_COMMAND = ("python", "interface", "local_directory")
+_IN_HEADER = ("log_directory", "job_name", "queue")
+_NUMBERS = ("death_timeout", "job_cpu", "ncpus", "mem", "use_stdin")
 MAX_JOBS = 10_000
 
 
@@ -54,9 +58,10 @@ class Profile:
         """One worker with a thread for each core: the sandboxes supply the processes."""
         options = {"python": sys.executable, "job_name": "cgw-worker"} | self.job
         extra = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        given = [word for words in options.get("worker_extra_args", []) for word in _words(words, self.path)]
         if self.tls:
             extra += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", certificate]
-        options["worker_extra_args"] = [shlex.quote(w) for w in [*extra, *options.get("worker_extra_args", [])]]
+        options["worker_extra_args"] = [shlex.quote(w) for w in [*extra, *given]]
         options |= {key: shlex.quote(options[key]) for key in _IN_COMMAND if key in options}
         protocol = "tls" if self.tls else "tcp"
         try:
@@ -71,21 +76,26 @@ class Profile:
         return str(self.batch_job(address, "cgw-0", f"{self.certificate_directory}/CERTIFICATE").job_script())
 
 
+def _words(text: str, path: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"{path}: [job] worker_extra_args: {text!r}: {error}") from None
+
+
 def _job_class(system: str) -> Any:
     if "dask_jobqueue" not in sys.modules:
         if threading.current_thread() is not threading.main_thread():
             raise InputError("import dask_jobqueue on the main thread before using a cluster from another")
-        # Importing it replaces the SIGINT handler.
-        handler = signal.getsignal(signal.SIGINT)
-        importlib.import_module("dask_jobqueue")
-        signal.signal(signal.SIGINT, handler)
+        with handlers_kept():
+            importlib.import_module("dask_jobqueue")
     return getattr(importlib.import_module(f"dask_jobqueue.{system}"), SYSTEMS[system][0])
 
 
 def load_profile(path: str | os.PathLike[str]) -> Profile:
     settings = read_toml(path)
     texts = dict.fromkeys(("scheduler", "driver_interface", "driver_host", "certificate_directory"), line)
-    parsers: dict[str, Any] = texts | {"jobs": parse_count, "driver_port": parse_count, "tls": flag}
+    parsers: dict[str, Any] = texts | {"jobs": parse_count, "driver_port": partial(parse_count, lowest=0), "tls": flag}
     check_keys(settings, [*parsers, "job"], path)
     job = settings.pop("job", None)
     fields = {key: parsers[key](value, f"{path}: {key}") for key, value in settings.items()}
@@ -108,10 +118,15 @@ def load_profile(path: str | os.PathLike[str]) -> Profile:
 def _option(key: str, value: object, where: str) -> object:
     if key == "cores":
         return parse_count(value, where)
-    if isinstance(value, dict):
+    if key == "job_extra_directives" and isinstance(value, dict):  # as HTCondor has them
         return {line(name, where): line(str(item), where) for name, item in value.items()}
     if key in _LISTS:
         return list(lines(value, where))
-    if key in ("python", "local_directory", "log_directory"):
-        return os.path.expanduser(line(value, where))
-    return value if isinstance(value, int) and key not in ("memory", "interface") else line(value, where)
+    if isinstance(value, int) and key in _NUMBERS:
+        return value
+    text = line(value, where)
+    if key in ("memory", "disk"):
+        parse_memory(text, where)
+    if key in _IN_HEADER and " " in text:
+        raise InputError(f"{where}: a batch script's header cannot hold the space in {text!r}")
+    return os.path.expanduser(text) if key in ("python", "local_directory", "log_directory") else text

@@ -1,18 +1,21 @@
 """Running a job: job → actions → characters → shards → classes."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
-from farm.errors import InputError
+from farm.errors import InputError, StoreError
 from farm.matrices.graph import engines
 from farm.sweep.census import Census, census_of
 from farm.sweep.driver import Driver
-from farm.sweep.events import Listener, ignore
+from farm.sweep.events import Listener, Note, ignore
 from farm.sweep.job import DEFAULT_JOB, Job, actions_of, load_job
 from farm.sweep.ledger import STAGES, Ledger
 from farm.sweep.profile import load_profile
 from farm.sweep.shard import check_limits
-from farm.sweep.store import Location, Store
+from farm.sweep.store import CURRENT_JOB, Location, Store
 from farm.sweep.submission import Submission, load_submission
 from farm.sweep.task import Task
 from farm.sweep.workers import Workers
@@ -87,11 +90,29 @@ def open_ledger(source: JobSource, location: Location | None) -> Ledger:
     return Ledger(store, Submission(job, actions, engines()))
 
 
-def _driver(ledger: Ledger, workers: Workers, listener: Listener) -> Driver:
+@contextmanager
+def _driver(ledger: Ledger, workers: Workers, listener: Listener) -> Iterator[Driver]:
+    """A run that cannot start leaves the store's job as it was."""
+    store, submission = ledger.store, ledger.submission
     if workers.cluster is not None:
-        load_profile(workers.cluster)  # a bad profile must not change the store's job
-    ledger.submission.save(ledger.store)
-    return Driver(ledger, workers, listener)
+        load_profile(workers.cluster)
+    previous = None
+    with suppress(StoreError):
+        previous = load_submission(store)
+
+    @cache
+    def take_over() -> None:
+        submission.save(store)
+        if previous and previous.job.scope() != submission.job.scope():
+            listener(Note(f"this job replaces the store's last, whose shards are kept: {previous.job.scope()}"))
+
+    if previous is None or previous.id == submission.id:
+        if previous and store.facts(CURRENT_JOB) is None:
+            listener(Note(f"the store's job is restored from its newest copy: {previous.job.scope()}"))
+        take_over()
+    with Driver(ledger, workers, listener, take_over) as driver:
+        yield driver
+    take_over()
 
 
 def _ordered(stage: str, tasks: list[Task]) -> list[Task]:

@@ -56,7 +56,7 @@ class Status:
     settled: int
     skipped: int
     failures: tuple[Failure, ...]
-    damaged: tuple[str, ...]
+    damaged_records: tuple[str, ...]
     repairs: tuple[str, ...]
     slowest: tuple[Timing, ...]
 
@@ -70,11 +70,20 @@ class Status:
         return not self.repairs and all(counts.done == counts.total for counts in self.stages.values())
 
     @property
+    def complete(self) -> bool:
+        """Whether, besides, no shard was left out."""
+        return self.finished and not self.skipped
+
+    @property
     def command(self) -> str | None:
         return None if self.finished else f"cgw resume {shlex.quote(self.store)}"
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self.shards) | {"finished": self.finished, "command": self.command} | asdict(self)
+        return (
+            asdict(self.shards)
+            | {"finished": self.finished, "complete": self.complete, "command": self.command}
+            | asdict(self)
+        )
 
 
 def status(store: Location) -> Status:
@@ -97,7 +106,7 @@ def status_of(ledger: Ledger) -> Status:
         failures += [Failure(t.name, t.title, f["cause"], f["host"], f["attempts"]) for t, f in failed]
         damaged = sum(task.name in ledger.damaged for task in missing)
         stages[stage] = Counts(len(tasks), len(tasks) - len(missing), len(failed), len(missing) - len(failed), damaged)
-    repairs = store.broken_groups() + submission.stale_copies(store)
+    repairs = store.broken_groups() + submission.lost_copies(store)
     if all(c.done == c.total for c in stages.values()) and store.facts(submission.census_name) is None:
         repairs.append(submission.census_name)
     plans = [records[task.name] for task in ledger.tasks["characters"] if task.name in records]
@@ -113,7 +122,7 @@ def status_of(ledger: Ledger) -> Status:
         settled=sum(len(plan["settled"]) for plan in plans),
         skipped=len(ledger.skipped),
         failures=tuple(failures),
-        damaged=tuple(sorted(ledger.damaged)),
+        damaged_records=tuple(sorted(ledger.damaged)),
         repairs=tuple(repairs),
         slowest=tuple(Timing(t.name, t.title, records[t.name]["seconds"], records[t.name]["host"]) for t in slowest),
     )

@@ -56,9 +56,15 @@ class Store:
             attributes = json.loads(self._files.read([METADATA])[0] or b"")["attributes"]
         if not (isinstance(attributes, dict) and attributes.get("format") == FORMAT):
             # The root may be damaged. A whole job record still shows that the folder is ours.
-            attributes = self.facts(CURRENT_JOB)
+            names = [CURRENT_JOB, *self._job_copies()]
+            attributes = next((facts for _, facts in self.scan(names) if facts), None)
         version = attributes.get("format_version", 0) if attributes else None
-        return version if isinstance(version, int | None) else 0
+        return version if isinstance(version, int) or not attributes else 0
+
+    def _job_copies(self) -> list[str]:
+        with suppress(StoreError):
+            return self.names("jobs")
+        return []
 
     def scan(self, names: Sequence[str]) -> Iterator[tuple[str, Facts | None]]:
         """Each record that has been written, with its facts, or None if it is damaged."""
@@ -97,8 +103,9 @@ class Store:
         """The Zarr group files that are missing or altered."""
         broken = []
         for (key, wanted), content in zip(_GROUPS.items(), self._files.read(list(_GROUPS)), strict=True):
-            with suppress(ValueError, RecursionError):
-                if json.loads(content or b"") == wanted:
+            with suppress(ValueError, RecursionError, AttributeError):
+                # Zarr may have added keys, such as consolidated metadata.
+                if wanted.items() <= json.loads(content or b"").items():
                     continue
             broken.append(key)
         return broken

@@ -31,14 +31,14 @@ class Submission:
     def census_name(self) -> str:
         return f"census/{self.id}"
 
-    def stale_copies(self, store: Store) -> list[str]:
+    def lost_copies(self, store: Store) -> list[str]:
         """The job is kept twice, as it is the one thing that cannot be computed again."""
-        return [n for n in (f"jobs/{self.id}", CURRENT_JOB) if (store.facts(n) or {}).get("id") != self.id]
+        return [name for name in (f"jobs/{self.id}", CURRENT_JOB) if store.facts(name) is None]
 
     def save(self, store: Store) -> None:
         """Make this the store's job."""
         store.mend_groups()
-        if not self.stale_copies(store):
+        if not self.lost_copies(store) and (store.facts(CURRENT_JOB) or {}).get("id") == self.id:
             return
         facts = {
             "format_version": FORMAT_VERSION,

@@ -60,7 +60,7 @@ def test_classify(call, small):
     ]
     assert (found[2]["aut_order"], found[2]["classical_classes"], found[2]["flag_orbits"]) == ("7560", "2", "1")
     options = ("--equivalence", "classical", "--format", "json", "--store", small.status.store)
-    assert [row["census"] for row in json.loads(call("classify", *files, *options).out)] == [["sweep-80"], [], [], []]
+    assert [row["census"] for row in json.loads(call("classify", *files, *options).out)] == [["custom"], [], [], []]
 
 
 def test_classify_reports_what_is_not_a_cgw(call):
@@ -139,6 +139,8 @@ def test_hamming(call, tmp_path):
         ("run --workers 0", "--workers must be from 1"),
         ("run --shard-timeout nan", "must be a positive number"),
         ("run --shard-memory lots", "not a size"),
+        ("run --scheduler tcp://127.0.0.1:port", "is not an address"),
+        ("run --degree 10 --weight 11", "above the degree of every group"),
         ("run --cluster absent.toml", "absent.toml: no such file"),
         ("census absent", "there is no store here"),
         ("verify absent.txt", "absent.txt: no such file"),
@@ -174,3 +176,12 @@ def test_every_flag_has_help_and_is_in_the_manual():
         assert f"cgw {name}" in manual and verb.format_help()
         for action in verb._actions[1:]:
             assert action.help and all(flag in manual for flag in action.option_strings), (name, action)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_on_stdout_is_an_error(small):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(
+            [*COMMAND, "census", small.status.store], stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert (result.returncode, result.stderr) == (2, "cgw: error: cannot write the output: No space left on device\n")

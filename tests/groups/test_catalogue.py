@@ -1,3 +1,7 @@
+import math
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -114,3 +118,14 @@ def test_gap_reaches_past_the_catalogue():
     assert farm.load_group("1782.1").subdegrees == (1, 416, 1365)
     with pytest.raises(farm.InputError, match="numbered 1 to"):
         farm.load_group("1782.99")
+
+
+def test_a_giant_from_its_standard_generators():
+    action = action_of(np.array([np.roll(np.arange(700), 1), [1, 0, *range(2, 700)]]))
+    assert (action.order, action.subdegrees, action.abelian_invariants) == (math.factorial(700), (1, 699), (2,))
+
+
+@needs_gap
+def test_gap_does_not_take_over_the_signals():
+    script = "import farm.groups.gap as g, signal as s; s.signal(1, s.SIG_IGN); g.count(9); s.raise_signal(1); print(1)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1\n"

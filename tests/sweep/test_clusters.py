@@ -15,7 +15,7 @@ from distributed import Security
 
 import farm
 from farm.sweep.profile import SYSTEMS, load_profile
-from tests.support import ROOT, SMALL, SMALL_FLAGS, cgw, same_census, start, wait_for
+from tests.support import ROOT, SMALL, SMALL_FLAGS, cgw, copy_of, same_census, start, wait_for
 
 
 def free_port():
@@ -105,10 +105,10 @@ def test_a_worker_of_another_version_is_refused(tmp_path, spawn, late):
     assert farm.status(tmp_path / "store").stages["characters"].done == 0
 
 
-def test_an_unreachable_scheduler_is_an_error(tmp_path):
-    address = f"tcp://127.0.0.1:{free_port()}"
-    result = cgw("run", *SMALL_FLAGS, "--store", tmp_path / "store", "--scheduler", address, status=2)
-    assert f"cannot reach the scheduler at {address}" in result.stderr
+def test_an_unreachable_scheduler_is_an_error_and_keeps_the_stores_job(small, tmp_path):
+    address, store = f"tcp://127.0.0.1:{free_port()}", copy_of(small, tmp_path)
+    result = cgw("run", "--group", "15.1", "--store", store, "--scheduler", address, status=2)
+    assert f"cannot reach the scheduler at {address}" in result.stderr and same_census(store, small)
 
 
 def test_a_lost_scheduler_is_an_error(tmp_path, spawn, faults):
@@ -129,7 +129,7 @@ def test_a_dry_run_prints_each_profiles_script(system, tmp_path):
         "run", "--group", "6.1", "--cluster", ROOT / f"cluster/{system}.toml", "--dry-run", cwd=tmp_path
     ).stdout
     assert "tls://" in output and "--tls-cert" in output and "--nthreads 8" in output
-    assert "1 groups, 10 shards: 10 to run" in output and "Estimate" in output
+    assert "1 group, 10 shards: 10 to run" in output and "Estimate" in output
     assert not list(tmp_path.iterdir())
 
 
@@ -144,6 +144,8 @@ def profile(folder, job="", top=""):
     [
         ('wall_time = "1:00"', "", "did you mean 'walltime'"),
         ('queue = "a\\nrm -rf x"', "", "queue: .* must be one line"),
+        ('log_directory = "my logs"', "", "cannot hold the space"),
+        ("python = { a = 1 }", "", "python: expected text"),
         ("processes = 4", "", "unknown key 'processes'"),
         ("", "job_count = 2", "unknown key 'job_count'"),
         ("", "jobs = 0", "jobs: '0' is not a whole number"),
@@ -172,9 +174,11 @@ def stand_in(tmp_path, monkeypatch):
     return install
 
 
-def test_a_rejected_submission_is_an_error(tmp_path, stand_in):
+def test_a_rejected_submission_is_an_error(small, tmp_path, stand_in):
     stand_in("sbatch", "echo 'sbatch: error: invalid account' >&2; exit 1")
-    result = cgw("run", *SMALL_FLAGS, "--store", tmp_path / "store", "--cluster", profile(tmp_path), status=2)
+    store = copy_of(small, tmp_path)
+    result = cgw("run", "--group", "15.1", "--store", store, "--cluster", profile(tmp_path), status=2)
+    assert same_census(store, small)
     assert "sbatch did not take the job: sbatch: error: invalid account" in result.stderr
     assert not list((tmp_path / "tls").iterdir())
 

@@ -113,7 +113,7 @@ def test_twenty_rounds_of_sigkill_recompute_no_finished_record(small, tmp_path, 
         assert all_gone(workers)
         assert not finished & set(faults.computed()[logged:])
     finished, logged = finished_records(store), len(faults.computed())
-    assert len(finished) > tasks // 2 and not farm.status(store).damaged
+    assert len(finished) > tasks // 2 and not farm.status(store).damaged_records
     cgw("resume", store)
     assert same_census(store, small) and not finished & set(faults.computed()[logged:])
 

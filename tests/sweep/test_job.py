@@ -65,6 +65,10 @@ def test_overrides_choose_groups():
     assert chosen("large-degree", degree=2058) == ["2058.1", "2058.2"]
 
 
+def test_a_changed_job_does_not_keep_its_name():
+    assert [farm.load_job(degree=degree).name for degree in ("2-80", "2-79")] == ["sweep-80", "custom"]
+
+
 def test_a_job_finds_group_files_beside_it(tmp_path):
     group_file(tmp_path / "c3.json", [[1, 2, 0]])
     (tmp_path / "job.toml").write_text('groups = ["c3.json"]', encoding="utf-16")

@@ -111,6 +111,25 @@ def test_a_wider_job_reuses_the_finished_shards(small, tmp_path, faults, wider):
         assert len(census.classes) > len(small.classes)
 
 
+def test_a_run_says_when_it_replaces_a_job_and_the_other_still_ends_well(small, tmp_path):
+    store, notes = copy_of(small, tmp_path), []
+    shutil.rmtree(store / "classes")
+
+    def intrude(event):
+        if not notes and getattr(event, "stage", "") == "classes" and event.done:
+            notes.append(cgw("run", "--group", "6.1", "--store", store).stderr)
+
+    assert farm.resume(store, listener=intrude).complete
+    assert f"replaces the store's last, whose shards are kept: {small.job.scope()}" in notes[0]
+    assert farm.census(store).job.groups == ("6.1",)
+
+
+def test_consolidated_metadata_is_no_damage(small, tmp_path):
+    with pytest.warns(UserWarning):
+        zarr.consolidate_metadata(copy_of(small, tmp_path))
+    assert same_census(tmp_path / "store", small)
+
+
 def test_resuming_needs_no_group_file(tmp_path):
     path = group_file(tmp_path / "group.json", farm.load_group("6.1").generators)
     first = farm.run(farm.load_job(groups=[path]), tmp_path / "store")
@@ -164,7 +183,7 @@ def test_a_full_disk_is_an_error_and_loses_nothing(small, tmp_path):
     result = in_private_mount(tmp_path / "disk", script)
     assert result.returncode == 2 and "No space left on device" in result.stderr and "Traceback" not in result.stderr
     status = farm.status(tmp_path / "kept")
-    assert 0 < status.shards.done < status.shards.total and not status.damaged and not status.failures
+    assert 0 < status.shards.done < status.shards.total and not status.damaged_records and not status.failures
     farm.resume(tmp_path / "kept")
     assert same_census(tmp_path / "kept", small)
 
