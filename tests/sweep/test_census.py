@@ -81,7 +81,7 @@ def test_the_two_sided_census_holds_what_it_should():
     assert {row["id"] for row in primitive} == {row["id"] for row in rows if row["one_sided"] == "true"}
     for q in (q for q in range(3, 80) if len(sympy.primefactors(q)) == 1):
         assert all(having(rows, q + 1, q, k) for k in sympy.divisors(q - 1)[1:]), q
-    for nwk, name in {(28, 27, 8): "PSU(3, 3)", (65, 64, 7): "Sz(8)"}.items():
+    for nwk, name in {(28, 27, 8): "PSU(3, 3)", (65, 64, 7): "PSz(8)"}.items():
         assert name in {farm.load_group(g).name for row in having(rows, *nwk) for g in row["groups"].split()}
     assert having(rows, 25, 16, 3)
     assert any("64.71" in row["groups"].split() for row in having(rows, 64, 14, 4))
@@ -120,7 +120,7 @@ def test_the_number_of_workers_changes_nothing(small, tmp_path):
 
 def test_split_shards_give_the_same_classes(tmp_path):
     whole, split = (
-        farm.run(farm.load_job(groups=["16.1"], phases=2, range_size=size), tmp_path / "store") for size in (None, 700)
+        farm.run(farm.load_job(groups=["16.1"], phases=2, range_size=size), tmp_path / "store") for size in (None, 100)
     )
     assert split.status.shards.total > 10 * whole.status.shards.total
     assert [entry.id for entry in split.classes] == [entry.id for entry in whole.classes]
