@@ -48,9 +48,9 @@ def characters(action: Action) -> list[Character]:
     if action.is_giant:
         return [trivial(action)]
     gauge = gauge_of(action.generators, schreier_tree(action.generators, 0))
-    modulus = action.degree * math.lcm(*action.stabiliser_invariants)
     # Each linear character of H gives one, and two give the same when they differ by a character of G.
     linear = math.prod(action.stabiliser_invariants) * gauge.index // math.prod(action.abelian_invariants)
+    modulus = math.gcd(linear, math.lcm(*action.stabiliser_invariants)) * _multiplier_bound(action)
     found = _listed(action, gauge, solve(action, gauge.free, gauge.equations(modulus), modulus, linear), modulus)
     if gauge.index == 1:
         return found
@@ -81,6 +81,13 @@ def stabiliser_characters(action: Action) -> list[Character]:
 
 def trivial(action: Action) -> Character:
     return Character(1, 1, np.zeros_like(action.generators))
+
+
+def _multiplier_bound(action: Action) -> int:
+    """A number that kills the characters modulo the linear ones. They are the part of the Schur multiplier
+    that vanishes on H, so the degree does; and the square of the multiplier's exponent divides |G|."""
+    n = action.degree
+    return max(d for d in range(1, n + 1) if n % d == 0 and action.order % d**2 == 0)
 
 
 def _check_count(action: Action, count: int) -> None:

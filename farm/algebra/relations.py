@@ -28,6 +28,8 @@ def solve(action: Action, free: Ints, gauge: Ints | None, modulus: int, at_least
     """Generators of the group of phases mod `modulus`, supported on the `free` edges, for which each
     relator is 1. With `gauge` equations, which they must satisfy too, a relator may be any scalar.
     The group is known to have `at_least` elements."""
+    if modulus == 1:
+        return np.zeros((0, len(free)), dtype=np.int64)
     if modulus > MAX_MODULUS or len(free) > MAX_UNKNOWNS:
         raise InputError(
             f"{action.id}: its characters need {len(free)} unknowns modulo {modulus}, "
