@@ -15,7 +15,8 @@ from farm.search.supports import Problem
 
 
 def cover_seconds(action: Action) -> float:
-    return seconds(gap.session().PrimitiveGroup(*map(int, action.id.split("."))).EpimorphismSchurCover)
+    group = gap.session().PrimitiveGroup(*map(int, action.id.removesuffix("s").split(".")))
+    return seconds((group if action.primitive else group.Socle()).EpimorphismSchurCover)
 
 
 def seconds_a_candidate(problem: Problem, sample: int = 200) -> float:

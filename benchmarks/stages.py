@@ -33,9 +33,10 @@ def covers(folder: Path) -> Iterator[str]:
     pairs = [(baseline.cover_seconds(a), seconds(partial(characters, a))) for a in actions]
     theirs, ours = map(sum, zip(*pairs, strict=True))
     yield f"{len(actions)} groups: GAP's covers {theirs:.1f} s, characters {ours:.2f} s, ratio {theirs / ours:.0f}"
-    for name, flags in (("those groups", ["--no-socles"]), ("with the socles", [])):
-        run = command("run", "--rank", "3-5", *flags, "--workers", 2, "--store", folder / name)
-        yield f"start to census, {name}: {run}, ratio {theirs / run.wall:.1f}"
+    theirs += sum(baseline.cover_seconds(a) for a in farm.list_groups("2-80", "3-5", socles=True) if not a.primitive)
+    runs = [command("run", "--rank", "3-5", "--workers", 2, "--store", folder / str(i)) for i in range(3)]
+    run = sorted(runs, key=lambda usage: usage.wall)[1]
+    yield f"with the socles: GAP's covers {theirs:.1f} s; start to census {run}, ratio {theirs / run.wall:.1f}"
 
 
 def enumeration(folder: Path) -> Iterator[str]:

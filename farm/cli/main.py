@@ -1,6 +1,7 @@
 """The entry point: parsing, signals and exit statuses."""
 
 import argparse
+import atexit
 import gc
 import logging
 import os
@@ -70,6 +71,7 @@ def main() -> int:
     logging.disable()
     # Dask makes many short-lived objects for each task, and few cycles.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # spares the collections at exit, which would only walk the imported modules
     # The order of a direct sum's group can pass Python's default of 4300 digits.
     sys.set_int_max_str_digits(100_000)
     try:
